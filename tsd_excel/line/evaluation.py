@@ -1,0 +1,124 @@
+"""What a plan costs and carries."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .assignment import Assignment, assign
+from .problem import TOLERANCE, Floats, Plan, Problem, Service, whole_trains
+
+DIRECTIONS = ("up", "down")
+
+
+@dataclass(frozen=True)
+class Cost:
+    """For the whole period."""
+
+    fixed: float  # (1)
+    operating: float  # (2)
+    waiting: float  # (4)
+    transfer: float
+
+    @property
+    def operator(self) -> float:
+        return self.fixed + self.operating
+
+    @property
+    def total(self) -> float:
+        return self.operator + self.waiting + self.transfer
+
+
+@dataclass(frozen=True)
+class ServiceFigures:
+    service: Service
+    round_trip_min: float
+    trains_needed: int
+    train_km: float
+    fixed_cost: float
+    operating_cost: float
+    peak_load: float  # passengers on one train
+    peak_load_factor: float
+    peak_at: str
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    problem: Problem
+    plan: Plan
+    cost: Cost
+    services: tuple[ServiceFigures, ...]
+    passengers: Assignment
+    frequency: Floats  # (section,)
+    capacity: Floats  # (section,) places per hour in each direction
+    load_factors: Floats  # (direction, service, section), as a share of the train's capacity
+
+    @property
+    def transfers(self) -> float:
+        return float(self.passengers.transfers.sum())
+
+    @property
+    def passenger_hours(self) -> float:
+        """Waiting, plus the penalty for each transfer."""
+        penalty_hours = self.problem.settings.transfer_penalty_min / 60
+        return self.passengers.waiting_hours + self.transfers * penalty_hours
+
+    @property
+    def train_km(self) -> float:
+        return sum(s.train_km for s in self.services)
+
+    @property
+    def peak_load_factor(self) -> float:
+        return max(s.peak_load_factor for s in self.services)
+
+    @property
+    def overloaded(self) -> list[ServiceFigures]:
+        return [s for s in self.services if s.peak_load_factor > 1 + TOLERANCE]
+
+    @property
+    def fleet(self) -> list[int]:
+        """Whole trains needed, by train size."""
+        sizes = range(len(self.problem.trains))
+        return [sum(s.trains_needed for s in self.services if s.service.train == t) for t in sizes]
+
+
+def evaluate(problem: Problem, plan: Plan) -> Evaluation:
+    """Cost any plan of one service or more, whether or not it keeps to the limits."""
+    passengers = assign(problem, plan)
+    frequency, capacity = np.zeros((2, len(problem.stations) - 1))
+    places = np.array([s.frequency * problem.trains[s.train].capacity for s in plan])
+    for service, offered in zip(plan, places, strict=True):
+        frequency[service.first : service.last] += service.frequency
+        capacity[service.first : service.last] += offered
+    load_factors = passengers.loads / problem.hours / places[:, None]
+    services = tuple(_figures(problem, s, load_factors[:, i]) for i, s in enumerate(plan))
+    settings = problem.settings
+    penalty_hours = float(passengers.transfers.sum()) * settings.transfer_penalty_min / 60
+    cost = Cost(
+        fixed=sum(s.fixed_cost for s in services),
+        operating=sum(s.operating_cost for s in services),
+        waiting=settings.waiting_cost_per_hour * passengers.waiting_hours,
+        transfer=settings.waiting_cost_per_hour * penalty_hours,
+    )
+    return Evaluation(problem, plan, cost, services, passengers, frequency, capacity, load_factors)
+
+
+def _figures(problem: Problem, service: Service, load_factors: Floats) -> ServiceFigures:
+    train = problem.trains[service.train]
+    round_trip_min = problem.round_trip_min(*service.route)
+    round_trips = service.frequency * problem.hours
+    train_km = round_trips * problem.round_trip_km(*service.route)
+    served = load_factors[:, service.first : service.last]
+    down, offset = divmod(int(served.round(9).argmax()), served.shape[1])
+    section = service.first + offset
+    peak = float(served.max())
+    return ServiceFigures(
+        service=service,
+        round_trip_min=round_trip_min,
+        trains_needed=int(whole_trains(round_trip_min, service.frequency)),
+        train_km=train_km,
+        fixed_cost=train.fixed_cost_per_hour * round_trips * round_trip_min / 60,
+        operating_cost=train.cost_per_km * train_km,
+        peak_load=peak * train.capacity,
+        peak_load_factor=peak,
+        peak_at=problem.span(section + down, section + 1 - down),
+    )

@@ -1,0 +1,218 @@
+"""One line in one period: everything that decides which plan is best.
+
+Frequencies are trains per hour in each direction. Demand and costs are for the whole period.
+"Up" is the order of the stations, and section e lies between stations e and e + 1.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+
+MOST_STATIONS = 200
+MOST_TRAIN_SIZES = 8
+MOST_SERVICES = 8
+MOST_TRAINS_PER_HOUR = 60
+MOST_PERIODS = 48
+
+# Two figures this close, relatively, are equal: a limit met exactly must not fail by rounding.
+TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Station:
+    """A station, and the section that leads to it from the previous one."""
+
+    name: str
+    distance_km: float = 0.0
+    run_time_min: float = 0.0
+    turn_up: int = 0  # trains per hour that can reverse into that direction; s_vd
+    turn_down: int = 0
+    turn_back_min: float = 0.0
+    min_frequency: int | None = None  # in place of the line's setting
+    max_frequency: int | None = None
+    aliases: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Train:
+    name: str
+    capacity: float  # r_t
+    fixed_cost_per_hour: float  # c1_t
+    cost_per_km: float  # c2_t
+    available: int | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    period_min: float  # h
+    waiting_cost_per_hour: float  # sigma
+    capacity_reserve_pct: float  # delta
+    max_services: int  # Omega
+    min_service_frequency: int  # phi
+    min_section_frequency: int  # b_min
+    max_section_frequency: int  # b_max
+    max_train_load_pct: float | None = None
+    transfer_penalty_min: float = 0.0
+    time_limit_s: float = 60.0
+    solver: str = "auto"
+    line_name: str = ""
+    currency: str = ""
+    detail_period: str = ""
+    demand_rows: str = ""
+
+
+@dataclass(frozen=True, order=True)
+class Service:
+    """Trains of one size that shuttle between two stations. All three are indices; first < last."""
+
+    first: int
+    last: int
+    train: int
+    frequency: float
+
+    @property
+    def route(self) -> tuple[int, int]:
+        return self.first, self.last
+
+
+Plan = tuple[Service, ...]
+
+
+@dataclass(frozen=True)
+class ServiceRule:
+    """Requires or forbids a route, or only that route with this train or frequency."""
+
+    first: int
+    last: int
+    required: bool
+    train: int | None = None
+    frequency: int | None = None
+
+    def matches(self, service: Service) -> bool:
+        return (
+            service.route == (self.first, self.last)
+            and self.train in (None, service.train)
+            and self.frequency in (None, service.frequency)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    name: str
+    stations: tuple[Station, ...]
+    trains: tuple[Train, ...]
+    demand: Floats  # (origin, destination), with an empty diagonal
+    settings: Settings
+    rules: tuple[ServiceRule, ...] = ()
+    current_plan: Plan = ()
+
+    @property
+    def hours(self) -> float:
+        return self.settings.period_min / 60
+
+    @property
+    def passengers(self) -> float:
+        return float(self.demand.sum())
+
+    @cached_property
+    def km(self) -> Floats:
+        """Each station's distance from the first."""
+        return np.cumsum([0.0, *(s.distance_km for s in self.stations[1:])])
+
+    @cached_property
+    def minutes(self) -> Floats:
+        """Each station's run time from the first."""
+        return np.cumsum([0.0, *(s.run_time_min for s in self.stations[1:])])
+
+    @cached_property
+    def min_frequency(self) -> Ints:
+        """Per section. At least 1, since every section must be served: (12), (13) and (20)."""
+        line = self.settings.min_section_frequency
+        own = [s.min_frequency for s in self.stations[1:]]
+        return np.array([max(1, line if limit is None else limit) for limit in own])
+
+    @cached_property
+    def max_frequency(self) -> Ints:
+        line = self.settings.max_section_frequency
+        return np.array([line if s.max_frequency is None else s.max_frequency for s in self.stations[1:]])
+
+    @cached_property
+    def section_load(self) -> Floats:
+        """Passengers in the period, by (direction, section); p_ed. Up comes first."""
+        trips = np.triu(self.demand), np.triu(self.demand.T)
+        return np.array([np.triu(np.cumsum(q, axis=0), 1).sum(axis=1)[:-1] for q in trips])
+
+    @cached_property
+    def places_needed(self) -> Floats:
+        """The places per hour that each section needs, reserve included; (14)."""
+        return self.section_load.max(axis=0) / self.hours / (1 - self.settings.capacity_reserve_pct / 100)
+
+    @cached_property
+    def turn_backs(self) -> tuple[int, ...]:
+        """The two ends of the line, and every station between where a train can reverse."""
+        last = len(self.stations) - 1
+        return tuple(i for i, s in enumerate(self.stations) if s.turn_up or s.turn_down or i in (0, last))
+
+    def routes(self) -> list[tuple[int, int]]:
+        """The candidate services; L."""
+        ups = [i for i in self.turn_backs if self.stations[i].turn_up]
+        downs = [i for i in self.turn_backs if self.stations[i].turn_down]
+        return [(a, b) for a in ups for b in downs if a < b]
+
+    def round_trip_min(self, first: int, last: int) -> float:
+        turning = self.stations[first].turn_back_min + self.stations[last].turn_back_min
+        return float(2 * (self.minutes[last] - self.minutes[first]) + turning)
+
+    def round_trip_km(self, first: int, last: int) -> float:
+        return float(2 * (self.km[last] - self.km[first]))
+
+    def span(self, first: int, last: int) -> str:
+        return f"{self.stations[first].name} to {self.stations[last].name}"
+
+    def describe(self, service: Service) -> str:
+        train = self.trains[service.train].name
+        return f"{self.span(*service.route)}, {train}, {service.frequency:g} an hour"
+
+    def with_settings(self, **changes: Any) -> Self:
+        return replace(self, settings=replace(self.settings, **changes))
+
+    def with_station(self, index: int, **changes: Any) -> Self:
+        changed = replace(self.stations[index], **changes)
+        return replace(self, stations=(*self.stations[:index], changed, *self.stations[index + 1 :]))
+
+    def with_train(self, index: int, **changes: Any) -> Self:
+        changed = replace(self.trains[index], **changes)
+        return replace(self, trains=(*self.trains[:index], changed, *self.trains[index + 1 :]))
+
+    def mirror(self, plan: Plan) -> Plan:
+        """The same services, with the stations numbered from the other end."""
+        end = len(self.stations) - 1
+        return tuple(replace(s, first=end - s.last, last=end - s.first) for s in plan)
+
+    def mirrored(self) -> Self:
+        """The same problem, with the stations numbered from the other end."""
+        end, backward = len(self.stations) - 1, self.stations[::-1]
+        stations = tuple(
+            replace(
+                section,
+                name=station.name,
+                turn_up=station.turn_down,
+                turn_down=station.turn_up,
+                turn_back_min=station.turn_back_min,
+            )
+            for station, section in zip(backward, (Station(""), *backward), strict=False)
+        )
+        rules = tuple(replace(r, first=end - r.last, last=end - r.first) for r in self.rules)
+        return replace(self, stations=stations, demand=self.demand[::-1, ::-1], rules=rules, current_plan=())
+
+
+def whole_trains(round_trip_min: Any, frequency: Any) -> Any:
+    """The trains that a service ties up. Takes numbers or arrays."""
+    return np.ceil(round_trip_min * frequency / 60 * (1 - TOLERANCE))

@@ -1,0 +1,84 @@
+"""The time limit, Ctrl-C and progress, for everything that may run long."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from time import perf_counter
+from typing import Self
+
+REPORT_EVERY_S = 1.0
+
+
+class TimeUpError(Exception):
+    """Unwinds a search, which then gives the best that it has."""
+
+
+@dataclass
+class _Run:
+    """What a clock shares with the clocks cut from it."""
+
+    progress: Callable[[str], None] | None
+    reported_at: float
+    interrupted: bool = False
+
+
+@dataclass(frozen=True)
+class Clock:
+    deadline: float
+    task: str = ""
+    _run: _Run = field(default_factory=lambda: _Run(None, 0.0))
+
+    @classmethod
+    def start(cls, seconds: float, progress: Callable[[str], None] | None = None) -> Self:
+        now = perf_counter()
+        return cls(now + seconds, _run=_Run(progress, now))
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self._run.interrupted else max(0.0, self.deadline - perf_counter())
+
+    def part(self, seconds: float, task: str = "") -> Self:
+        """A clock that runs out after so many seconds, or with this one."""
+        return replace(self, deadline=min(self.deadline, perf_counter() + seconds), task=task or self.task)
+
+    def check(self) -> None:
+        if not self.left:
+            raise TimeUpError
+
+    def report(self, news: str = "") -> None:
+        """Show progress, unless some was shown within the last second."""
+        run = self._run
+        if run.progress and perf_counter() - run.reported_at >= REPORT_EVERY_S:
+            run.reported_at = perf_counter()
+            run.progress(": ".join(filter(None, [self.task, news])))
+
+    def report_search(self, best: float, bound: float) -> None:
+        if best == float("inf"):
+            self.report("looking for a first plan")
+        else:
+            self.report(f"best plan so far costs {best:,.0f}, within {gap(best, bound):.2%} of the cheapest")
+
+    @contextmanager
+    def stopped_by_ctrl_c(self) -> Iterator[None]:
+        """The first Ctrl-C ends the time, and the second is an ordinary one."""
+        previous = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or not callable(previous):
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self._run.interrupted = True
+            signal.signal(signal.SIGINT, previous)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)
+
+
+def gap(cost: float, bound: float) -> float:
+    """The share of a plan's cost that a better plan could save at most."""
+    return max(0.0, 1 - max(bound, 0.0) / cost) if cost > 0 else 0.0

@@ -1,0 +1,29 @@
+"""What every search is asked, and what it answers."""
+
+from dataclasses import dataclass
+
+from ..line.problem import Plan
+
+Routes = frozenset[tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class Goal:
+    known: tuple[Plan, ...] = ()  # plans to beat; those that break a limit are passed over
+    excluded: tuple[Routes, ...] = ()  # no plan may run exactly one of these sets of routes
+    any_plan: bool = False  # stop at the first plan that keeps to the limits
+
+
+CHEAPEST = Goal()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    plan: Plan | None
+    cost: float  # infinite without a plan
+    bound: float  # no plan costs less
+    proved: bool  # the plan is the cheapest, or there is none
+
+
+def routes_of(plan: Plan) -> Routes:
+    return frozenset(service.route for service in plan)

@@ -1,0 +1,217 @@
+"""Drives the sweep: narrow passes find the plan to beat, and full passes prove it."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ...line.problem import Floats, Plan, Problem
+from ..clock import Clock, TimeUpError
+from ..outcome import Goal, Outcome
+from .bound import fleet_prices, tabulate
+from .frontier import Frontier, Tallies
+from .judge import Judge
+from .lattice import lattice_for
+from .polish import Polisher
+from .steps import Steps, in_batches
+from .track import Plans, Track
+
+# A plan must be cheaper by this share to count as better, so that ties are not searched.
+BETTER = 1 - 1e-10
+BEAM_WIDTHS = (100, 1500)
+# Shared by all the nodes of the line, since a full pass holds a batch at each.
+MEMORY_BYTES = 400e6
+# With this much time or more, the bound may take all the work that the lattice allows.
+FULL_EFFORT_S = 8.0
+WORTH_POLISHING_S = 0.1
+VAST, FEW_TURN_BACKS = 60_000, 10  # blocks x items x slots; and what such a line is thinned to
+
+
+def sweep(problem: Problem, goal: Goal, clock: Clock) -> Outcome:
+    up, down = problem.section_load.max(axis=1)
+    if down <= up:
+        return _Search(problem, goal, clock).run()
+    # Only upward loads can be tested on the way, so go with the heavier flow.
+    end = len(problem.stations) - 1
+    excluded = tuple(frozenset((end - b, end - a) for a, b in routes) for routes in goal.excluded)
+    goal = replace(goal, known=tuple(map(problem.mirror, goal.known)), excluded=excluded)
+    outcome = _Search(problem.mirrored(), goal, clock).run()
+    return replace(outcome, plan=outcome.plan and problem.mirror(outcome.plan))
+
+
+class _Search:
+    def __init__(self, problem: Problem, goal: Goal, clock: Clock) -> None:
+        self.track, self.goal, self.clock = Track.of(problem), goal, clock
+        self.judge = Judge(self.track, goal.excluded)
+        self.polisher: Polisher | None = None
+        self.plan: Plan | None = None
+        self.cost = np.inf
+        self.floor = 0.0  # proved: no plan costs less
+        self.limit = np.inf  # this pass looks for cheaper plans only
+        self.dropped = np.inf  # the lowest bound that this pass gave up for lack of width
+        self.dearest = self._dearest()
+
+    def run(self) -> Outcome:
+        with suppress(TimeUpError):
+            self._search()
+        return Outcome(self.plan, self.cost, min(self.floor, self.cost), self._proved)
+
+    @property
+    def _ceiling(self) -> float:
+        return min(self.cost * BETTER, self.limit, self.dearest)
+
+    @property
+    def _proved(self) -> bool:
+        return self.floor >= min(self.cost * BETTER, self.dearest)
+
+    def _dearest(self) -> float:
+        """More than any plan can cost."""
+        t = self.track
+        round_trip_min = t.minutes[-1] + 2 * t.turn_min.max()
+        trains = t.slots * (t.minute_cost.max() * round_trip_min + t.km_cost.max() * t.km[-1])
+        per_ride = t.wait_cost * (1 + t.problem.settings.transfer_penalty_min / 30)
+        return float(trains + t.problem.passengers * t.slots * per_ride + 1)
+
+    def _search(self) -> None:
+        track = self.track
+        if len(track.size) == 1 or not track.max_frequency.all():
+            self.floor = np.inf
+            return
+        self._try_simple_plans()
+        if track.slots == 1:
+            self.floor = np.inf
+            return
+        self._tick()
+        if track.end * len(track.size) * track.slots > VAST:
+            self._try_fewer_turn_backs()
+        lattice = lattice_for(track, min(1.0, self.clock.left / FULL_EFFORT_S))
+        free = np.zeros(len(track.available))
+        load = track.blocks.places_needed
+        late = load[:, None] > load
+        plain = tabulate(track, lattice, np.zeros_like(late), free, self.clock)
+        self.floor = plain.root(lattice)
+        prices = fleet_prices(track, lattice, late, self._ceiling, self.clock)
+        sharp = tabulate(track, lattice, late, prices, self.clock)
+        self.floor = max(self.floor, sharp.root(lattice))
+        self.steps = Steps(track, lattice, [plain, sharp])
+        widths, stride = iter(BEAM_WIDTHS), max(self.floor, 1.0) * 0.005
+        while not self._proved:
+            began, width = self.clock.left, next(widths, None)
+            if width is None:
+                # Each full pass that finds nothing raises the floor, so a time limit leaves a small gap.
+                self.limit, stride = self.floor + stride, stride * 1.5
+            self._pass(width)
+            self._polish((began - self.clock.left) / 2)
+
+    def _try_fewer_turn_backs(self) -> None:
+        """On a vast problem even a narrow pass may not end in time, so first get a plan from a small one."""
+        problem = self.track.problem
+        kept = {problem.turn_backs[round(i)] for i in np.linspace(0, self.track.end, FEW_TURN_BACKS)}
+        kept |= {station for rule in problem.rules for station in (rule.first, rule.last)}
+        stations = [
+            s if i in kept else replace(s, turn_up=0, turn_down=0) for i, s in enumerate(problem.stations)
+        ]
+        smaller = replace(problem, stations=tuple(stations))
+        if len(smaller.turn_backs) < len(problem.turn_backs) and not self.goal.excluded:
+            plan = _Search(smaller, self.goal, self.clock.part(self.clock.left / 3)).run().plan
+            if plan:
+                self._offer(self.track.encode([plan]))
+                self._polish(self.clock.left / 4)
+
+    def _polish(self, seconds: float) -> None:
+        if self.plan is None or self._proved or seconds < WORTH_POLISHING_S:
+            return
+        polisher = self.polisher = self.polisher or Polisher(self.judge)
+        polisher.admit(self.track.encode([self.plan]), np.array([self.cost]))
+        clock = self.clock.part(seconds)
+        while clock.left:
+            polisher.breed()
+            self._offer(polisher.plans[:1])
+            self._tick()
+
+    def _tick(self) -> None:
+        if self.goal.any_plan and self.plan:
+            raise TimeUpError
+        self.clock.report_search(self.cost, self.floor)
+        self.clock.check()
+
+    def _try_simple_plans(self) -> None:
+        """The known plans and every single full-length service, however little time there is."""
+        track, known = self.track, self.track.encode(list(self.goal.known))
+        first, last, item = np.zeros((3, len(track.size) - 1, track.slots), dtype=int)
+        last[:, 0], item[:, 0] = track.end, np.arange(1, len(track.size))
+        plans = known.join(Plans(first, last, item))
+        for begin in range(0, len(plans), self.judge.batch):
+            self._offer(plans[begin : begin + self.judge.batch])
+
+    def _offer(self, plans: Plans) -> None:
+        costs = self.judge.costs(plans, self.cost * BETTER)
+        best = int(costs.argmin())
+        if costs[best] < self.cost:
+            self.plan, self.cost = self.track.decode(plans, best), float(costs[best])
+
+    def _pass(self, width: int | None) -> None:
+        """Sweep the line, keeping the best `width` partial plans at each node, or all."""
+        track = self.track
+        row_bytes = 8 * (track.slots + 1) * self.steps.edge[-1] + 400
+        self.batch = int(np.clip(MEMORY_BYTES / track.end / row_bytes, 50, 6000))
+        self.width, self.dropped = width and min(width, self.batch * 10), np.inf
+        self._visit(*self.steps.begin(), 0)
+        self.floor = max(self.floor, min(self.dropped, self._ceiling))
+
+    def _visit(self, frontier: Frontier, tallies: Tallies, node: int) -> None:
+        if node == self.track.end:
+            self._complete(*self.steps.finish(frontier))
+            return
+        for batch in self._regroup(self._branch(frontier, tallies, node)):
+            self._tick()
+            crossed, after = self.steps.cross(batch, tallies, node, self._ceiling)
+            if len(crossed):
+                self._visit(crossed, after, node + 1)
+
+    def _branch(self, frontier: Frontier, tallies: Tallies, node: int) -> Iterator[Frontier]:
+        ended = self.steps.end_services(frontier, tallies, node, self._ceiling)
+        yield from self._start(ended, node)
+
+    def _start(self, frontier: Frontier, node: int) -> Iterator[Frontier]:
+        yield self.steps.settle(frontier, node, self._ceiling)
+        frontier = frontier[frontier.used < self.track.slots]
+        if self.track.turn_up[node] and len(frontier):
+            size = max(1, 200_000 // len(self.track.size))
+            grown = (self.steps.start_one(part, node, self._ceiling) for part in in_batches(frontier, size))
+            for batch in self._regroup(grown):
+                yield from self._start(batch, node)
+
+    def _regroup(self, parts: Iterator[Frontier]) -> Iterator[Frontier]:
+        """Batches of a good size, best first. A narrow pass gets one, of the best plans of all the parts."""
+        held: list[Frontier] = []
+        for part in parts:
+            self._tick()
+            held.append(part)
+            if sum(map(len, held)) >= 4 * (self.width or self.batch):
+                if self.width:
+                    held = [self._narrow(Frontier.join(held), self.width)]
+                else:
+                    yield from in_batches(Frontier.join(held).best_first(), self.batch)
+                    held = []
+        if held and self.width:
+            if len(best := self._narrow(Frontier.join(held), self.width)):
+                yield best
+        elif held:
+            yield from in_batches(Frontier.join(held).best_first(), self.batch)
+
+    def _narrow(self, frontier: Frontier, width: int) -> Frontier:
+        if len(frontier) <= width:
+            return frontier
+        order = np.argsort(frontier.bound, kind="stable")
+        self.dropped = min(self.dropped, float(frontier.bound[order[width]]))
+        return frontier[order[:width]]
+
+    def _complete(self, plans: Plans, bounds: Floats) -> None:
+        """Judge the plans in order of bound. The first is often the best, so begin with a few."""
+        begin, size = 0, 32
+        while begin < (end := min(begin + size, int(np.searchsorted(bounds, self._ceiling)))):
+            self._offer(plans[begin:end])
+            begin, size = end, min(size * 8, self.judge.batch)
+            self._tick()
