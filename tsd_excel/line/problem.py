@@ -65,7 +65,6 @@ class Settings:
     line_name: str = ""
     currency: str = ""
     detail_period: str = ""
-    demand_rows: str = ""
 
 
 @dataclass(frozen=True, order=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ..line.limits import Limit
 from ..line.problem import Plan
 
 Routes = frozenset[tuple[int, int]]
@@ -23,6 +24,14 @@ class Outcome:
     cost: float  # infinite without a plan
     bound: float  # no plan costs less
     proved: bool  # the plan is the cheapest, or there is none
+
+
+class UnsuitableError(Exception):
+    """The chosen solver cannot take this problem, because of this input."""
+
+    def __init__(self, limit: Limit, text: str, remedy: str) -> None:
+        super().__init__(text)
+        self.limit, self.text, self.remedy = limit, text, remedy
 
 
 def routes_of(plan: Plan) -> Routes:

@@ -82,11 +82,6 @@ class Track:
         if settings.max_train_load_pct is not None:
             needed = needed * max(1, (100 - settings.capacity_reserve_pct) / settings.max_train_load_pct)
             max_load = capacity * problem.hours * settings.max_train_load_pct / 100 * (1 + TOLERANCE)
-        node = problem.turn_backs.index
-        rules = tuple(
-            Rule(node(r.first), node(r.last), r.required, _is(size, r.train) & _is(frequency, r.frequency))
-            for r in problem.rules
-        )
         return cls(
             problem=problem,
             blocks=blocks,
@@ -105,7 +100,7 @@ class Track:
             places_needed=needed * (1 - TOLERANCE),
             available=np.array([np.inf if t.available is None else t.available for t in trains]),
             max_load=max_load,
-            rules=rules,
+            rules=_rules(problem, size, frequency),
         )
 
     @property
@@ -154,6 +149,17 @@ class Track:
             for first, last, item in zip(plans.first[row], plans.last[row], plans.item[row], strict=True)
             if item
         )
+
+
+def _rules(problem: Problem, size: Ints, frequency: Ints) -> tuple[Rule, ...]:
+    """One rule of each kind for a route at most, since a single service must meet all that require it."""
+    node, merged = problem.turn_backs.index, dict[tuple[int, int, bool], Flags]()
+    for rule in problem.rules:
+        key = node(rule.first), node(rule.last), rule.required
+        items = _is(size, rule.train) & _is(frequency, rule.frequency)
+        earlier = merged.get(key, items)
+        merged[key] = earlier & items if rule.required else earlier | items
+    return tuple(Rule(*key, items) for key, items in merged.items())
 
 
 def _is(values: Ints, wanted: int | None) -> Flags:

@@ -1,0 +1,82 @@
+"""Every solver against exhaustive enumeration, on seeded small lines."""
+
+from collections import Counter
+from functools import cache
+
+import pytest
+from lines import RULES, feasible_plans, random_line
+
+from tsd_excel.solve.clock import Clock
+from tsd_excel.solve.outcome import Goal, routes_of
+from tsd_excel.solve.solution import solve, solve_variant
+from tsd_excel.solve.sweep import lattice, search
+
+COMBINATIONS = [(), *((rule,) for rule in RULES), RULES[:2], RULES[1:], RULES]
+SEEDS = range(30)
+
+
+@cache
+def enumerated(seed, rules):
+    problem = random_line(seed, rules)
+    return problem, feasible_plans(problem)
+
+
+def assert_best(solution, plans, seed):
+    expected = ("optimal", pytest.approx(plans[0][0], rel=1e-7)) if plans else ("infeasible", None)
+    assert (solution.status, solution.total) == expected, f"seed {seed}"
+
+
+def test_the_random_lines_cover_the_hard_cases():
+    seen = Counter()
+    for seed in SEEDS:
+        problem, plans = enumerated(seed, ())
+        best = plans[0][1] if plans else ()
+        seen["infeasible"] += not plans
+        seen["no demand"] += not problem.passengers
+        seen["short turns"] += len(best) > 1
+        seen["one-way"] += any(bool(s.turn_up) != bool(s.turn_down) for s in problem.stations[1:-1])
+        seen["full turn-back"] += any(s.frequency == problem.stations[s.first].turn_up for s in best)
+    assert min(seen.values()) >= 2, seen
+
+
+@pytest.mark.parametrize("rules", COMBINATIONS, ids="+".join)
+def test_the_default_solver(rules):
+    for seed in SEEDS:
+        problem, plans = enumerated(seed, rules)
+        assert_best(solve(problem, Clock.start(60)), plans, seed)
+
+
+@pytest.mark.parametrize("rules", [rules for rules in COMBINATIONS if "load" not in rules], ids="+".join)
+def test_m5_alone(rules):
+    for seed in SEEDS:
+        problem, plans = enumerated(seed, rules)
+        assert_best(solve(problem.with_settings(solver="M5"), Clock.start(60)), plans, seed)
+
+
+@pytest.mark.parametrize("solver", ["paper M2", "paper M3", "paper M4", "paper M5"])
+@pytest.mark.parametrize("rules", [(), RULES[1:]], ids="+".join)
+def test_the_papers_models(solver, rules):
+    for seed in SEEDS[:8]:
+        problem, plans = enumerated(seed, rules)
+        assert_best(solve(problem.with_settings(solver=solver), Clock.start(60)), plans, seed)
+
+
+@pytest.mark.parametrize("rules", [(), RULES], ids="+".join)
+def test_the_sweep_stays_exact_with_the_shortcuts_for_vast_lines(rules, monkeypatch):
+    monkeypatch.setattr(lattice, "MOST_MOVES", 1)
+    monkeypatch.setattr(search, "BEAM_WIDTHS", (1,))
+    monkeypatch.setattr(search, "VAST", 0)
+    monkeypatch.setattr(search, "FEW_TURN_BACKS", 3)
+    for seed in SEEDS:
+        problem, plans = enumerated(seed, rules)
+        assert_best(solve_variant(problem, Clock.start(0.4)), plans, seed)
+
+
+@pytest.mark.parametrize("rules", [(), RULES], ids="+".join)
+def test_the_next_best_set_of_routes(rules):
+    for seed in SEEDS:
+        problem, plans = enumerated(seed, rules)
+        if plans:
+            taken = routes_of(plans[0][1])
+            others = [(cost, plan) for cost, plan in plans if routes_of(plan) != taken]
+            assert_best(solve_variant(problem, Clock.start(60), Goal(excluded=(taken,))), others, seed)

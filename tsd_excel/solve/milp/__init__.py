@@ -1,0 +1,1 @@
+"""The paper's mixed-integer models in PuLP."""

@@ -1,0 +1,99 @@
+"""PuLP and HiGHS. The one place that knows how PuLP 3 and PuLP 4 differ."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import highspy
+import pulp
+
+from ...line.messages import DefectError
+from ..clock import Clock
+
+Expression = Any  # a PuLP variable, or a sum of them
+
+
+@dataclass(frozen=True)
+class Answer:
+    objective: float  # infinite without a solution
+    bound: float
+    proved: bool
+
+
+class Model:
+    """A minimisation under construction. Building a large one takes long, so it watches the clock."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.lp = pulp.LpProblem("train_service_design", pulp.LpMinimize)
+        self.clock = clock
+        self.rows = self.binary = self.continuous = 0
+        self._costs: list[Expression] = []
+        # Stands in empty sums, since model files have no form for a row without variables.
+        self._zero = self.lp.add_variable("zero", 0, 0)
+
+    def amount(self, name: str) -> Expression:
+        self.continuous += 1
+        return self.lp.add_variable(name, 0)
+
+    def choice(self, name: str) -> Expression:
+        self.binary += 1
+        return self.whole(name, 1)
+
+    def whole(self, name: str, most: int) -> Expression:
+        return self.lp.add_variable(name, 0, most, pulp.LpInteger)
+
+    def constant(self, name: str, value: float) -> Expression:
+        """A fixed variable, because PuLP leaves plain numbers out of the objective that it hands on."""
+        return self.lp.add_variable(name, value, value)
+
+    def total(self, terms: Iterable[Expression]) -> Expression:
+        return pulp.lpSum(list(terms) or [self._zero])
+
+    def add(self, family: str, constraint: Any) -> None:
+        self.rows += 1
+        self.lp += constraint, f"{family}_{self.rows}"
+        if self.rows % 1000 == 0:
+            self.clock.report("building the model")
+            self.clock.check()
+
+    def charge(self, cost: Expression) -> None:
+        self._costs.append(cost)
+
+    def finish(self) -> None:
+        self.lp.setObjective(pulp.lpSum(self._costs) + self._zero)
+
+    def save(self, path: Path) -> None:
+        (self.lp.writeMPS if path.suffix.lower() == ".mps" else self.lp.writeLP)(str(path))
+
+    def solve(self) -> Answer:
+        """PuLP 3 calls a time limit optimal, so the status comes from HiGHS itself."""
+        self.lp.solve(solver := _Highs(self.clock))
+        status, info = solver.highs.getModelStatus(), solver.highs.getInfo()
+        statuses = highspy.HighsModelStatus
+        if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
+            return Answer(inf, inf, True)
+        if status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt):
+            raise DefectError(f"HiGHS ended with the status {status}.")
+        solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        objective = info.objective_function_value if solved else inf
+        return Answer(objective, info.mip_dual_bound, status == statuses.kOptimal)
+
+
+class _Highs(pulp.HiGHS):
+    def __init__(self, clock: Clock) -> None:
+        super().__init__(msg=False, gapRel=1e-9, gapAbs=1e-6, threads=1)
+        self.clock = clock
+
+    def callSolver(self, lp: Any, **options: Any) -> Any:
+        """The time limit is set here, because handing the model over has used some of it."""
+        self.highs = lp.solverModel
+        self.highs.setOptionValue("time_limit", max(self.clock.left, 1e-3))
+        self.highs.cbMipInterrupt.subscribe(self._watch)
+        return super().callSolver(lp, **options)
+
+    def _watch(self, event: Any) -> None:
+        self.clock.report_search(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+        if not self.clock.left:
+            event.interrupt()

@@ -1,0 +1,129 @@
+"""The operator's side of every model: costs (1) and (2), constraints (12) to (20), and the further rules."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from ...line.problem import MOST_TRAINS_PER_HOUR, TOLERANCE, Plan, Problem, Service
+from ..blocks import Blocks
+from .engine import Expression, Model
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """A route with a train size, which the model may run."""
+
+    route: tuple[int, int]  # stations
+    train: int
+    on: Expression  # x_lt
+    frequency: Expression  # the sum of y_ltf over f
+
+
+@dataclass(frozen=True, eq=False)
+class Operations:
+    model: Model
+    problem: Problem
+    blocks: Blocks
+    options: list[Option]
+
+    def build(self) -> None:
+        self._costs()
+        self._coverage()
+        self._capacity()
+        self._services()
+        self._turn_backs()
+        self._section_frequencies()
+        self._fleet()
+        self._service_rules()
+
+    def plan(self) -> Plan:
+        """After a solve."""
+        chosen = [option for option in self.options if option.on.value() > 0.5]
+        return tuple(Service(*o.route, o.train, round(o.frequency.value())) for o in chosen)
+
+    def _on(self, options: Iterable[Option]) -> Expression:
+        return self.model.total(option.on for option in options)
+
+    def frequency(self, options: Iterable[Option]) -> Expression:
+        return self.model.total(option.frequency for option in options)
+
+    def through(self, block: int) -> list[Option]:
+        return [o for o in self.options if o.route[0] <= self.blocks.nodes[block] < o.route[1]]
+
+    def grouped(self, key: Callable[[Option], object]) -> list[list[Option]]:
+        groups: dict[object, list[Option]] = {}
+        for option in self.options:
+            groups.setdefault(key(option), []).append(option)
+        return list(groups.values())
+
+    def _costs(self) -> None:
+        """(1) and (2)."""
+        for option in self.options:
+            train = self.problem.trains[option.train]
+            fixed = train.fixed_cost_per_hour * self.problem.round_trip_min(*option.route) / 60
+            operating = train.cost_per_km * self.problem.round_trip_km(*option.route)
+            self.model.charge((fixed + operating) * self.problem.hours * option.frequency)
+
+    def _coverage(self) -> None:
+        """(12) and (13)."""
+        for station in self.blocks.nodes:
+            calling = (o for o in self.options if o.route[0] <= station <= o.route[1])
+            self.model.add("station_served", self._on(calling) >= 1)
+        for block in range(len(self.blocks)):
+            self.model.add("section_served", self._on(self.through(block)) >= 1)
+
+    def _capacity(self) -> None:
+        """(14)."""
+        for block, needed in enumerate(self.blocks.places_needed.tolist()):
+            places = (self.problem.trains[o.train].capacity * o.frequency for o in self.through(block))
+            self.model.add("capacity", self.model.total(places) >= needed * (1 - TOLERANCE))
+
+    def _services(self) -> None:
+        """(15) to (17)."""
+        settings = self.problem.settings
+        self.model.add("max_services", self._on(self.options) <= settings.max_services)
+        for sizes in self.grouped(lambda option: option.route):
+            self.model.add("one_size", self._on(sizes) <= 1)
+            lowest = settings.min_service_frequency * self._on(sizes)
+            self.model.add("min_service_frequency", self.frequency(sizes) >= lowest)
+
+    def _turn_backs(self) -> None:
+        """(19), where a service could turn."""
+        stations = self.problem.stations
+        for turning in self.grouped(lambda option: option.route[0]):
+            self.model.add("turn_up", self.frequency(turning) <= stations[turning[0].route[0]].turn_up)
+        for turning in self.grouped(lambda option: option.route[1]):
+            self.model.add("turn_down", self.frequency(turning) <= stations[turning[0].route[1]].turn_down)
+
+    def _section_frequencies(self) -> None:
+        """(20)."""
+        for block in range(len(self.blocks)):
+            frequency = self.frequency(self.through(block))
+            self.model.add("min_frequency", frequency >= int(self.blocks.min_frequency[block]))
+            self.model.add("max_frequency", frequency <= int(self.blocks.max_frequency[block]))
+
+    def _fleet(self) -> None:
+        for options in self.grouped(lambda option: option.train):
+            size = options[0].train
+            if (available := self.problem.trains[size].available) is None:
+                continue
+            needed = [
+                self.model.whole(f"trains_{o.route[0]}_{o.route[1]}_{size}", available) for o in options
+            ]
+            for option, trains in zip(options, needed, strict=True):
+                hours = self.problem.round_trip_min(*option.route) / 60 * (1 - TOLERANCE)
+                self.model.add("whole_trains", trains >= hours * option.frequency)
+            self.model.add("available", self.model.total(needed) <= available)
+
+    def _service_rules(self) -> None:
+        for index, rule in enumerate(self.problem.rules):
+            route = rule.first, rule.last
+            meant = [o for o in self.options if o.route == route and rule.train in (None, o.train)]
+            frequency = self.frequency(meant)
+            if rule.frequency is None:
+                self.model.add("service_rule", self._on(meant) == int(rule.required))
+            elif rule.required:
+                self.model.add("service_rule", frequency == rule.frequency)
+            else:
+                above = self.model.choice(f"above_rule_{index}")
+                self.model.add("service_rule", frequency >= (rule.frequency + 1) * above)
+                self.model.add("service_rule", frequency <= rule.frequency - 1 + MOST_TRAINS_PER_HOUR * above)

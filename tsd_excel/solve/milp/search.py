@@ -1,0 +1,55 @@
+"""Builds the model that the Solver setting names, and solves or saves it."""
+
+from math import inf
+from pathlib import Path
+
+from ...line.limits import setting
+from ...line.messages import count
+from ...line.problem import Plan, Problem
+from ..clock import Clock, TimeUpError
+from ..outcome import Outcome, UnsuitableError
+from . import paper, tight
+from .engine import Model
+from .operations import Operations
+
+# More would pass 2 GB while HiGHS works on it.
+MOST_VARIABLES = 250_000
+
+
+def build(problem: Problem, clock: Clock) -> Operations:
+    """With Solver = auto, the whole of the tightened M5."""
+    variant = paper.VARIANTS.get(problem.settings.solver)
+    name = problem.settings.solver if variant else "M5"
+    if problem.settings.max_train_load_pct is not None:
+        text = (
+            f"The model {name} cannot express Max train load (%), since passengers choose their own trains."
+        )
+        remedy = "Clear Max train load (%), or solve with Solver set to auto."
+        raise UnsuitableError(setting("max_train_load_pct"), text, remedy)
+    variables = paper.size(problem, variant).continuous if variant else tight.count_flows(problem)
+    if variables > MOST_VARIABLES:
+        text = f"For this line the model {name} has {count(variables, 'continuous variable')}"
+        text += f", and no more than {MOST_VARIABLES:,} can be built."
+        raise UnsuitableError(
+            setting("solver"), text, "Solve with Solver set to auto: the optimum is the same."
+        )
+    return paper.build(Model(clock), problem, variant) if variant else tight.build(Model(clock), problem)
+
+
+def solve_model(problem: Problem, clock: Clock) -> Outcome:
+    try:
+        operations = build(problem, clock)
+    except TimeUpError:
+        return Outcome(None, inf, 0.0, proved=False)
+    answer = operations.model.solve()
+    plan = operations.plan() if answer.objective < inf else None
+    return Outcome(plan, answer.objective, answer.bound, answer.proved)
+
+
+def presolved_cost(problem: Problem, plan: Plan) -> float:
+    """M5's objective when the sweep has left it one plan. Infinite if M5 rejects that plan."""
+    return tight.build(Model(Clock.start(inf)), problem, only=plan).model.solve().objective
+
+
+def save_model(problem: Problem, path: Path) -> None:
+    build(problem, Clock.start(inf)).model.save(path)

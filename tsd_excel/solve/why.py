@@ -1,0 +1,179 @@
+"""Why no plan exists, and the least that must change. Every change offered has been solved again."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from math import ceil, floor
+
+from ..line.checks import broken
+from ..line.evaluation import evaluate
+from ..line.limits import Limit, setting
+from ..line.messages import figure, listed
+from ..line.problem import MOST_SERVICES, MOST_TRAINS_PER_HOUR, Plan, Problem, whole_trains
+from .clock import Clock
+from .conflicts import Reason, plain_conflicts
+from .outcome import Goal
+from .solution import solve_variant
+
+MOST_SINGLE_FIXES = 4
+LOOSEST_TRAIN_LOAD_PCT = 1000
+
+Changes = dict[Limit, int]  # new values; a rule that stands here is dropped
+
+
+@dataclass(frozen=True)
+class Fix:
+    changes: Changes
+    plan: Plan  # keeps to every limit once the changes are made
+    smallest: bool  # proved: with less of any one change, no plan exists
+
+
+def explain(problem: Problem, clock: Clock) -> list[Reason]:
+    reasons = plain_conflicts(problem)
+    fixes = find_fixes(problem, clock)
+    if not reasons and fixes:
+        limits = list(dict.fromkeys(limit for fix in fixes for limit in fix.changes))
+        names = listed(limit.name(problem) for limit in limits)
+        reasons.append(
+            Reason(limits[0], f"The limits cannot all be kept together. The conflict involves {names}.")
+        )
+    reasons += [_describe(problem, fix) for fix in fixes]
+    if not fixes:
+        remedy = "Check that Period (min) matches the demand, or add a larger train."
+        found = "No easing of the limits was found that gives a plan."
+        reasons.append(Reason(setting("period_min"), found, remedy))
+    return reasons
+
+
+def find_fixes(problem: Problem, clock: Clock) -> list[Fix]:
+    """Changes of one limit, smallest first. Failing that, a set of changes of which none can be spared."""
+    loosest = _loosest(problem)
+    finder = _Finder(problem, loosest, clock)
+    if not finder.works(list(loosest)):
+        return []
+    needed = finder.tighten(finder.needed([], list(loosest)))
+    singles = [needed] if len(needed.changes) == 1 else []
+    others = [limit for limit in loosest if not singles or limit not in needed.changes]
+    singles += [finder.tighten([limit]) for limit in finder.enough_alone(others)]
+    return sorted(singles, key=lambda fix: _size(problem, fix))[:MOST_SINGLE_FIXES] or [needed]
+
+
+def changed(problem: Problem, changes: Changes) -> Problem:
+    for limit, value in changes.items():
+        problem = problem if limit.owner == "rules" else limit.changed(problem, value)
+    kept = (rule for index, rule in enumerate(problem.rules) if Limit("rules", index=index) not in changes)
+    return replace(problem, rules=tuple(kept))
+
+
+def _loosest(problem: Problem) -> Changes:
+    """Every limit that could be eased, as far as it can be. Those that are easiest to change come first."""
+    top, last = MOST_TRAINS_PER_HOUR, len(problem.stations) - 1
+    longest = problem.round_trip_min(0, last) + 2 * max(s.turn_back_min for s in problem.stations)
+    loosest = {Limit("rules", index=index): 0 for index in range(len(problem.rules))}
+    values = {
+        setting("max_train_load_pct"): LOOSEST_TRAIN_LOAD_PCT,
+        setting("max_section_frequency"): top,
+        setting("min_section_frequency"): 1,
+        setting("max_services"): MOST_SERVICES,
+        setting("min_service_frequency"): 1,
+    }
+    for index in range(len(problem.trains)):
+        values[Limit("trains", "available", index)] = MOST_SERVICES * int(whole_trains(longest, top))
+    for index, station in enumerate(problem.stations):
+        values |= {
+            Limit("stations", "max_frequency", index): top,
+            Limit("stations", "min_frequency", index): 1,
+        }
+        if index < last and (station.turn_up or index == 0):
+            values[Limit("stations", "turn_up", index)] = top
+        if index > 0 and (station.turn_down or index == last):
+            values[Limit("stations", "turn_down", index)] = top
+    values[setting("capacity_reserve_pct")] = 0
+    for limit, value in values.items():
+        now = limit.value(problem)
+        if now is not None and (value < now if value <= 1 else value > now):
+            loosest[limit] = value
+    return loosest
+
+
+class _Finder:
+    def __init__(self, problem: Problem, loosest: Changes, clock: Clock) -> None:
+        self.problem, self.loosest, self.clock = problem, loosest, clock
+        self.plans: list[Plan] = []  # found so far; one of them often settles the next question
+        self.doubts = 0  # questions that ran out of time, and were taken as no
+
+    def _plan(self, changes: Changes) -> Plan:
+        problem = changed(self.problem, changes)
+        for plan in self.plans:
+            if not broken(evaluate(problem, plan)):
+                return plan
+        if plain_conflicts(problem):
+            return ()
+        if not self.clock.left:
+            self.doubts += 1
+            return ()
+        solution = solve_variant(problem, self.clock.part(self.clock.left / 4), Goal(any_plan=True))
+        self.doubts += solution.status == "time_limit" and not solution.plan
+        self.plans += [solution.plan] if solution.plan else []
+        return solution.plan
+
+    def works(self, limits: list[Limit]) -> bool:
+        return bool(limits and self._plan({limit: self.loosest[limit] for limit in limits}))
+
+    def needed(self, eased: list[Limit], limits: list[Limit]) -> list[Limit]:
+        """Those of these limits that must be eased as well. Easing them all is known to work."""
+        if self.works(eased):
+            return []
+        if len(limits) == 1:
+            return limits
+        front, back = limits[: len(limits) // 2], limits[len(limits) // 2 :]
+        back = self.needed(eased + front, back)
+        return self.needed(eased + back, front) + back
+
+    def enough_alone(self, limits: list[Limit]) -> Iterator[Limit]:
+        if self.clock.left and self.works(limits):
+            if len(limits) == 1:
+                yield limits[0]
+            else:
+                yield from self.enough_alone(limits[: len(limits) // 2])
+                yield from self.enough_alone(limits[len(limits) // 2 :])
+
+    def tighten(self, limits: list[Limit]) -> Fix:
+        """Bring each limit back toward its own value, by bisection, for as long as a plan exists."""
+        changes, doubts = {limit: self.loosest[limit] for limit in limits}, self.doubts
+        for limit in limits:
+            if limit.owner == "rules":
+                continue
+            now = limit.value(self.problem)
+            # One step short of the present value, so that a change that is not needed ends at that value.
+            fails = floor(now) - (len(limits) > 1) if changes[limit] > now else ceil(now) + (len(limits) > 1)
+            while abs(changes[limit] - fails) > 1:
+                middle = (changes[limit] + fails) // 2
+                if self._plan(changes | {limit: middle}):
+                    changes[limit] = middle
+                else:
+                    fails = middle
+            if changes[limit] == now:
+                del changes[limit]
+        return Fix(changes, self._plan(changes), smallest=self.doubts == doubts)
+
+
+def _size(problem: Problem, fix: Fix) -> float:
+    """How large a single change is beside the present value. Dropping a rule is the least of changes."""
+    ((limit, value),) = fix.changes.items()
+    return 0.0 if limit.owner == "rules" else abs(value - limit.value(problem)) / max(limit.value(problem), 1)
+
+
+def _describe(problem: Problem, fix: Fix) -> Reason:
+    steps = []
+    for limit, value in fix.changes.items():
+        if limit.owner == "rules":
+            steps.append(f"drop {limit.name(problem)}")
+        else:
+            verb = "raise" if value > limit.value(problem) else "lower"
+            steps.append(f"{verb} {limit.name(problem)} from {figure(limit.value(problem))} to {value:,}")
+    example = "; ".join(map(problem.describe, fix.plan))
+    least = " No smaller step does." if fix.smallest and any(c.owner != "rules" for c in fix.changes) else ""
+    text = f"A plan exists if you {listed(steps, most=12)}.{least}"
+    return Reason(
+        next(iter(fix.changes)), text, f"Solving again with that change found this plan: {example}."
+    )

@@ -1,0 +1,127 @@
+"""A run: every period solved on its own, within one time limit, and one of them looked at closely."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from ..line.problem import Problem
+from ..solve.clock import Clock
+from ..solve.conflicts import Reason
+from ..solve.outcome import Goal
+from ..solve.solution import Solution, given, solve
+from ..solve.why import explain
+from .comparisons import Alternatives, alternatives, single_service
+from .explore import Studies, explore
+
+Task = Literal["optimize", "evaluate", "explore"]
+
+COMPARISONS_S = 3.0
+EXPLANATIONS_S = 10.0
+# Kept back from the time limit, for checking the last plan and writing the results.
+CLOSING_SHARE, CLOSING_S = 0.08, 1.0
+
+
+@dataclass(frozen=True)
+class Period:
+    shown: Solution  # the best plan, or the current one when that is being evaluated
+    best: Solution
+    current: Solution | None
+    single: Solution
+    reasons: tuple[Reason, ...] = ()  # why no plan exists
+
+    @property
+    def problem(self) -> Problem:
+        return self.shown.problem
+
+    @property
+    def saving(self) -> float | None:
+        """Of the plan shown, against the best single full-length service."""
+        ours, single = self.shown.total, self.single.total
+        return None if ours is None or single is None else single - ours
+
+
+@dataclass(frozen=True)
+class Day:
+    periods: tuple[Period, ...]
+    detail: Period  # the one that the detailed sheets, the alternatives and the studies are about
+    alternatives: Alternatives
+    studies: Studies | None
+
+    @property
+    def total_cost(self) -> float | None:
+        """None unless every period has a plan."""
+        totals = [period.shown.total for period in self.periods]
+        return None if None in totals else sum(total or 0.0 for total in totals)
+
+    @property
+    def fleet(self) -> list[int]:
+        """By train size: the most that any period needs."""
+        fleets = [period.shown.evaluation.fleet for period in self.periods if period.shown.evaluation]
+        return [max(needs) for needs in zip(*fleets, strict=True)]
+
+
+def plan_day(problems: Sequence[Problem], task: Task, progress: Callable[[str], None] | None = None) -> Day:
+    seconds = max(problem.settings.time_limit_s for problem in problems)
+    clock = Clock.start(seconds - min(CLOSING_S, seconds * CLOSING_SHARE), progress)
+    with clock.stopped_by_ctrl_c():
+        share = {"optimize": 0.9, "evaluate": 0.9, "explore": 0.4}[task]
+        solving_s = (
+            max(clock.left * share, clock.left - COMPARISONS_S) if task == "optimize" else clock.left * share
+        )
+        solutions = _solve_all(problems, clock.part(solving_s))
+        periods = _explained([_period(solution, task) for solution in solutions], clock.part(EXPLANATIONS_S))
+        detail = _detail(periods)
+        compared = alternatives(detail.best, clock.part(min(COMPARISONS_S, clock.left * share)))
+        studies = explore(detail.best, clock) if task == "explore" and detail.best.plan else None
+    return Day(tuple(periods), detail, compared, studies)
+
+
+def _solve_all(problems: Sequence[Problem], clock: Clock) -> list[Solution]:
+    """Each period gets an equal share of the time that is left. What the easy ones spare goes to the rest."""
+    solutions: dict[int, Solution] = {}
+    for _ in range(2):
+        waiting = [
+            i for i in range(len(problems)) if i not in solutions or solutions[i].status == "time_limit"
+        ]
+        for done, index in enumerate(waiting):
+            problem, earlier = problems[index], solutions.get(index)
+            spent = earlier.seconds if earlier else 0.0
+            seconds = min(clock.left / (len(waiting) - done), problem.settings.time_limit_s - spent)
+            if earlier and seconds < 1.5 * spent:
+                continue
+            task = (
+                f"Period {problem.name} ({index + 1} of {len(problems)})"
+                if len(problems) > 1
+                else "Optimizing"
+            )
+            goal = Goal(known=(earlier.plan,) if earlier and earlier.plan else ())
+            part = clock.part(seconds, task)
+            part.report()
+            solution = solve(problem, part, goal)
+            solutions[index] = replace(solution, seconds=solution.seconds + spent)
+    return list(solutions.values())
+
+
+def _period(best: Solution, task: Task) -> Period:
+    problem = best.problem
+    current = given(problem, problem.current_plan) if problem.current_plan else None
+    return Period(current if task == "evaluate" and current else best, best, current, single_service(problem))
+
+
+def _explained(periods: list[Period], clock: Clock) -> list[Period]:
+    infeasible = [index for index, period in enumerate(periods) if period.best.status == "infeasible"]
+    for done, index in enumerate(infeasible):
+        share = clock.part(clock.left / (len(infeasible) - done), "No plan exists; finding out why")
+        periods[index] = replace(periods[index], reasons=tuple(explain(periods[index].problem, share)))
+    return periods
+
+
+def _detail(periods: list[Period]) -> Period:
+    """The period that the planner names, or else the one with a plan that has most passengers per hour."""
+
+    def preference(period: Period) -> tuple[bool, bool, float]:
+        problem = period.problem
+        named = problem.name == problem.settings.detail_period
+        return named, bool(period.shown.plan), problem.passengers / problem.hours
+
+    return max(periods, key=preference)
