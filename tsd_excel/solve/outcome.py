@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..line.limits import Limit
-from ..line.problem import Plan
+from ..line.problem import Plan, Problem
 
 Routes = frozenset[tuple[int, int]]
 
@@ -29,9 +29,9 @@ class Outcome:
 class UnsuitableError(Exception):
     """The chosen solver cannot take this problem, because of this input."""
 
-    def __init__(self, limit: Limit, text: str, remedy: str) -> None:
+    def __init__(self, problem: Problem, limit: Limit, text: str, remedy: str) -> None:
         super().__init__(text)
-        self.limit, self.text, self.remedy = limit, text, remedy
+        self.problem, self.limit, self.text, self.remedy = problem, limit, text, remedy
 
 
 def routes_of(plan: Plan) -> Routes:

@@ -25,13 +25,13 @@ def build(problem: Problem, clock: Clock) -> Operations:
             f"The model {name} cannot express Max train load (%), since passengers choose their own trains."
         )
         remedy = "Clear Max train load (%), or solve with Solver set to auto."
-        raise UnsuitableError(setting("max_train_load_pct"), text, remedy)
+        raise UnsuitableError(problem, setting("max_train_load_pct"), text, remedy)
     variables = paper.size(problem, variant).continuous if variant else tight.count_flows(problem)
     if variables > MOST_VARIABLES:
         text = f"For this line the model {name} has {count(variables, 'continuous variable')}"
         text += f", and no more than {MOST_VARIABLES:,} can be built."
         raise UnsuitableError(
-            setting("solver"), text, "Solve with Solver set to auto: the optimum is the same."
+            problem, setting("solver"), text, "Solve with Solver set to auto: the optimum is the same."
         )
     return paper.build(Model(clock), problem, variant) if variant else tight.build(Model(clock), problem)
 

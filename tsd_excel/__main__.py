@@ -1,0 +1,3 @@
+from tsd_excel.cli import main
+
+raise SystemExit(main())

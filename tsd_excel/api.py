@@ -1,0 +1,78 @@
+"""The Python API: read, then optimize, evaluate or explore, then write."""
+
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from . import runs
+from .line.messages import refusal
+from .sheets.reading.demand.query import Query
+from .sheets.reading.demand.roles import DESTINATIONS, ORIGINS
+from .sheets.reading.workbook import Inputs
+from .sheets.results.report import Report
+
+Location = str | PathLike[str]
+Progress = Callable[[str], None]
+
+
+class Result:
+    """What a run found."""
+
+    def __init__(self, report: Report) -> None:
+        self._report = report
+
+    @property
+    def total_cost(self) -> float | None:
+        """Of all periods. None unless each has a plan."""
+        return self._report.day.total_cost
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that --json prints."""
+        return self._report.as_json()
+
+
+def read(
+    source: Location,
+    *,
+    settings: Mapping[str, str | float | None] | None = None,
+    demand: Location | None = None,
+    sheet: str = "",
+    where: Mapping[str, str] | None = None,
+    column: str = "",
+    rows: str = "",
+    periods: str = "",
+    encoding: str = "",
+) -> Inputs:
+    """Read a workbook or a folder of CSV files. The keywords are the command line's options.
+
+    The value returned is only for passing on. Raises InputError with all that is wrong.
+    """
+    if rows not in ("", ORIGINS, DESTINATIONS):
+        raise refusal(f"The rows cannot be '{rows}'.", f"Give {ORIGINS} or {DESTINATIONS}.")
+    query = Query(sheet, column, rows, periods, {name: str(value) for name, value in (where or {}).items()})
+    return runs.read_inputs(Path(source), settings or {}, Path(demand) if demand else None, query, encoding)
+
+
+def _inputs(line: Inputs | Location) -> Inputs:
+    return line if isinstance(line, Inputs) else read(line)
+
+
+def optimize(line: Inputs | Location, *, progress: Progress | None = None) -> Result:
+    """The cheapest plan for each period."""
+    return Result(runs.run(_inputs(line), "optimize", progress))
+
+
+def evaluate(line: Inputs | Location, *, progress: Progress | None = None) -> Result:
+    """The cost of the current plan, beside the cheapest."""
+    return Result(runs.run(_inputs(line), "evaluate", progress))
+
+
+def explore(line: Inputs | Location, *, progress: Progress | None = None) -> Result:
+    """The cheapest plan, and the four studies around it."""
+    return Result(runs.run(_inputs(line), "explore", progress))
+
+
+def write(result: Result, path: Location) -> Path:
+    """Save the result sheets and the inputs as .xlsx. Returns the path, which differs if the file was locked."""
+    return runs.write_results(result._report, Path(path))

@@ -1,0 +1,210 @@
+"""The command line."""
+
+import argparse
+import io
+import json
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NoReturn
+
+from . import runs
+from .defects import log_defect
+from .examples import EXAMPLES
+from .hosts import output
+from .line.messages import InputError, Message, refusal
+from .sheets.forms import Forms, forms_of
+from .sheets.reading.demand.query import Query
+from .sheets.reading.demand.roles import DESTINATIONS, ORIGINS
+from .sheets.reading.names import Names, split_aliases
+from .sheets.results.console import console_lines
+from .sheets.results.report import message_json
+from .sheets.schema import STATIONS
+from .version import VERSION
+
+PLAN, DEFECT, BAD_INPUT, NO_PLAN = 0, 1, 2, 3
+TASKS = {
+    "optimize": "find the cheapest plan",
+    "evaluate": "cost the Current plan, and list the limits that it breaks",
+    "explore": "study the trade-offs around the cheapest plan",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise refusal(f"{message[:1].upper()}{message[1:]}.", f"See {self.prog} --help.")
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"'{text}' is not NAME=VALUE")
+    return name.strip(), value.strip()
+
+
+def _parser() -> argparse.ArgumentParser:
+    shared = _Parser(add_help=False)
+    shared.add_argument(
+        "--set", action="append", default=[], type=_pair, metavar='"SETTING=VALUE"', help="change a setting"
+    )
+    add = shared.add_argument_group("demand").add_argument
+    add("--demand", type=Path, metavar="FILE", help="read the demand from this file")
+    add("--sheet", default="", metavar="NAME", help="the sheet, or the title of one of several matrices")
+    add(
+        "--where",
+        action="append",
+        default=[],
+        type=_pair,
+        metavar='"COLUMN=VALUE"',
+        help="only these rows of a list",
+    )
+    add("--column", default="", metavar="NAME", help="the column of a list that holds the passengers")
+    add("--periods", default="", metavar="COLUMN", help="the column of a list that names the periods")
+    add("--rows", default="", choices=(ORIGINS, DESTINATIONS), help="what the rows of a matrix are")
+    add("--encoding", default="", metavar="NAME", help="of a text file, such as cp1250")
+
+    parser = _Parser(prog="tsd-excel", description="Decide which train services a metro line should run.")
+    parser.add_argument("--version", action="version", version=f"tsd-excel {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    new = commands.add_parser("new", parents=[shared], help="write a workbook to start from")
+    new.add_argument("book", type=Path, metavar="BOOK", help=".xlsm with buttons, or .xlsx without")
+    source = new.add_mutually_exclusive_group()
+    source.add_argument("--example", choices=EXAMPLES, help="line26 by default; all have synthetic demand")
+    source.add_argument(
+        "--from", dest="input", type=Path, metavar="INPUT", help="a workbook or a folder of CSV files"
+    )
+    source.add_argument("--gtfs", type=Path, metavar="FEED", help="a GTFS zip or folder")
+    new.add_argument("--route", default="", metavar="ID", help="the feed's route")
+    new.add_argument(
+        "--hour", type=int, metavar="H", help="the hour to take as Current plan; the busiest by default"
+    )
+    for task, about in TASKS.items():
+        add = commands.add_parser(task, parents=[shared], help=about, description=about).add_argument
+        add("input", type=Path, metavar="INPUT", help="an .xlsx or .xlsm workbook, or a folder of CSV files")
+        add(
+            "-o",
+            "--output",
+            type=Path,
+            metavar="OUT.xlsx",
+            help="'NAME results.xlsx' beside the input by default",
+        )
+        add("--json", action="store_true", help="print the results as one JSON object")
+        add("--write-model", type=Path, metavar="FILE", help="also save the PuLP model as .lp or .mps")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None, on_saved: Callable[[Path], object] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console's code page may lack a station's letters
+    try:
+        if arguments[:1] == ["button"]:
+            from .button import press  # only this needs xlwings
+
+            return press(arguments[1:])
+        options = _parser().parse_args(arguments)
+        return _new(options) if options.command == "new" else _run(options, on_saved)
+    except InputError as error:
+        code, messages = BAD_INPUT, error.messages
+    except KeyboardInterrupt:
+        code, messages = NO_PLAN, (Message("error", "Stopped before any results were written."),)
+    except BrokenPipeError:
+        return PLAN
+    except Exception:
+        code, messages = DEFECT, (log_defect(),)
+    _tell(messages)
+    if "--json" in arguments:
+        print(json.dumps({"total_cost": None, "periods": [], "messages": list(map(message_json, messages))}))
+    return code
+
+
+def _tell(messages: Iterable[Message]) -> None:
+    for message in messages:
+        _say(f"{message.level.capitalize()}: {message}")
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def _query(options: argparse.Namespace) -> Query:
+    return Query(options.sheet, options.column, options.rows, options.periods, dict(options.where))
+
+
+def _results_path(source: Path) -> Path:
+    source = source.resolve()
+    return source.parent / f"{source.name if source.is_dir() else source.stem} results.xlsx"
+
+
+def _run(options: argparse.Namespace, on_saved: Callable[[Path], object] | None) -> int:
+    inputs = runs.read_inputs(
+        options.input, dict(options.set), options.demand, _query(options), options.encoding
+    )
+    path = options.output or _results_path(options.input)
+    runs.check_output(inputs, path, ".xlsx")
+    if options.write_model:
+        _say(f"Model: {runs.write_model(inputs, options.write_model)}")
+    report = runs.run(inputs, options.command, _say)
+    saved, result = runs.write_results(report, path), report.as_json()
+    locked = [
+        Message("warning", f"'{path.name}' is open or read-only, so the results are in '{saved.name}'.")
+    ] * (saved != path)
+    _tell([*report.messages, *locked])
+    if options.json:
+        result["messages"] += map(message_json, locked)
+        print(json.dumps(result | {"output": str(saved)}, indent=1))
+    else:
+        print(*console_lines(report), f"Results: {saved}", sep="\n", flush=True)
+    if on_saved:
+        on_saved(saved)
+    return NO_PLAN if report.day.total_cost is None else PLAN
+
+
+def _new(options: argparse.Namespace) -> int:
+    book: Path = options.book
+    if book.suffix.lower() not in (".xlsx", ".xlsm"):
+        raise refusal(
+            f"'{book.name}' does not end in .xlsm or .xlsx.", "Use .xlsm for buttons, or .xlsx for none."
+        )
+    if book.exists():
+        raise refusal(
+            f"'{book}' exists already, and is left as it is.", "Give another name, or delete it first."
+        )
+    if not options.gtfs and (options.route or options.hour is not None):
+        raise refusal("--route and --hour need a feed.", "Add --gtfs FEED.")
+    example, messages = None, list[Message]()
+    if options.gtfs:
+        forms = _from_feed(options, messages)
+    else:
+        reading = dict(options.set), options.demand, _query(options), options.encoding
+        inputs = (
+            runs.read_inputs(options.input, *reading)
+            if options.input
+            else runs.read_example(options.example or EXAMPLES[0], *reading)
+        )
+        example = None if options.input else replace(inputs, messages=(), places={})
+        forms, messages = (
+            forms_of(inputs.problems, inputs.settings),
+            list(inputs.messages if options.input or options.demand else ()),
+        )
+    data = runs.new_workbook(forms, book.suffix.lower() == ".xlsm", example)
+    _tell(messages)
+    print(f"Workbook: {output.save(book, lambda draft: draft.write_bytes(data))}")
+    return PLAN
+
+
+def _from_feed(options: argparse.Namespace, messages: list[Message]) -> Forms:
+    from .hosts.gtfs import draft_from_feed
+
+    if options.set:
+        raise refusal("--set does not apply to a feed.", "Fill in Settings in the new workbook.")
+    forms = draft_from_feed(options.gtfs, options.route, options.hour, messages)
+    if options.demand:
+        names = Names(forms.stations, [split_aliases(record["aliases"]) for record in forms.tables[STATIONS]])
+        forms = replace(
+            forms,
+            demand=runs.import_demand(options.demand, names, _query(options), options.encoding, messages),
+        )
+    return forms

@@ -1,0 +1,23 @@
+"""A traceback is for the developers, so it goes to a file and the planner gets a sentence."""
+
+import platform
+import tempfile
+import traceback
+
+from .line.messages import Message
+from .version import VERSION
+
+
+def log_defect() -> Message:
+    """Call while handling the exception."""
+    text = "tsd-excel stopped because of a fault of its own. Your input is unchanged."
+    try:
+        with tempfile.NamedTemporaryFile(
+            "w", encoding="utf-8", prefix="tsd-excel-", suffix=".log", delete=False
+        ) as log:
+            log.write(
+                f"tsd-excel {VERSION}, Python {platform.python_version()}, {platform.system()}\n{traceback.format_exc()}"
+            )
+    except OSError:
+        return Message("error", text, "No log could be written: check that the disk has room.")
+    return Message("error", text, f"Please report it, with the log file {log.name}")

@@ -1,0 +1,62 @@
+"""An invented line through an invented day, with demand from a gravity model."""
+
+import numpy as np
+
+from ..line.problem import Problem, Service, Settings, Station, Train
+
+# Name, km from the previous station, trains an hour that can turn, homes, jobs.
+_STATIONS = (
+    ("North Gate", 0.0, 24, 5, 1),
+    ("Orchard Hill", 2.4, 0, 4, 1),
+    ("Lakeside", 1.9, 12, 6, 1),
+    ("Mill Lane", 1.6, 0, 7, 2),
+    ("Stadium", 1.4, 12, 8, 3),
+    ("Canal Street", 1.2, 0, 9, 4),
+    ("University", 1.1, 15, 7, 9),
+    ("Old Market", 0.9, 0, 4, 13),
+    ("Central", 0.8, 0, 5, 22),
+    ("City Hall", 0.9, 0, 3, 15),
+    ("Harbour", 1.0, 15, 5, 9),
+    ("Foundry", 1.3, 0, 8, 4),
+    ("Hospital", 1.5, 12, 7, 5),
+    ("West Park", 1.7, 0, 6, 1),
+    ("Meadow", 2.0, 12, 4, 1),
+    ("Trade Fair", 2.6, 0, 2, 2),
+    ("Airport", 3.8, 24, 2, 3),
+)
+# Minutes, trips per hour, and the share of them that go from home to work.
+_PERIODS = {
+    "Early": (90, 11_000, 0.85),
+    "AM peak": (150, 52_000, 0.9),
+    "Midday": (390, 19_000, 0.5),
+    "PM peak": (180, 46_000, 0.17),
+    "Evening": (180, 17_000, 0.3),
+    "Late": (120, 6_000, 0.2),
+}
+
+
+def synthetic_day() -> tuple[tuple[Problem, ...], Settings]:
+    last = len(_STATIONS) - 1
+    stations = tuple(
+        Station(
+            name, km, round(km and km * 1.2 + 0.6, 1), turns * (i < last), turns * (i > 0), 4.0 * bool(turns)
+        )
+        for i, (name, km, turns, _, _) in enumerate(_STATIONS)
+    )
+    trains = Train("3-car", 620, 210, 42), Train("6-car", 1280, 380, 78)
+    settings = Settings(60, 14, 10, 4, 4, 4, 24, line_name="Example line (synthetic day)")
+    along = np.cumsum([row[1] for row in _STATIONS])
+    to_work = np.outer([row[3] for row in _STATIONS], [row[4] for row in _STATIONS]) * np.exp(
+        -abs(along[:, None] - along) / 14
+    )
+    np.fill_diagonal(to_work, 0)
+    problems = []
+    for name, (minutes, per_hour, outward) in _PERIODS.items():
+        demand = np.round(
+            (outward * to_work + (1 - outward) * to_work.T) / to_work.sum() * per_hour * minutes / 60
+        )
+        today = (Service(0, last, 1, 16 if "peak" in name else 8),)
+        problems.append(
+            Problem(name, stations, trains, demand, settings, (), today).with_settings(period_min=minutes)
+        )
+    return tuple(problems), settings

@@ -1,0 +1,1 @@
+"""Cells in, cells out: files, feeds and the live workbook."""

@@ -1,0 +1,101 @@
+"""Native charts. They refer to all the rows of a block, and Excel leaves out those that are hidden."""
+
+from typing import Any
+
+from ...line.problem import MOST_SERVICES
+from ...sheets.results.layout import Chart, Diagram, Layout, Series
+from .styles import MUTED, NAVY, PALETTE, RULE
+
+_FONT = {"size": 9, "color": MUTED}
+_AXIS = {"num_font": _FONT, "name_font": {**_FONT, "bold": False}, "line": {"color": RULE}}
+_GRID = {"major_gridlines": {"visible": True, "line": {"color": "#E8EAED"}}}
+
+
+def _cells(layout: Layout, block: str, column: int, most_rows: int | None = None) -> list[Any]:
+    rows = most_rows or layout.block(block).capacity - layout.block(block).has_total
+    return [layout.name, layout.tops[block], column, layout.tops[block] + rows - 1, column]
+
+
+def _heading(layout: Layout, block: str, column: int) -> list[Any]:
+    return [layout.name, layout.tops[block] - 1, column]
+
+
+def draw_diagram(book: Any, layout: Layout, diagram: Diagram) -> Any:
+    """The paper's Figure 7: a line for each service, with a dot at each of its stations."""
+    chart = book.add_chart({"type": "line"})
+    for column in range(1, 1 + 2 * MOST_SERVICES):
+        colour = PALETTE[(column - 1) % MOST_SERVICES]
+        dot = {"type": "circle", "size": 6, "fill": {"color": "white"}, "border": {"color": colour}}
+        label = {
+            "series_name": True,
+            "position": "above",
+            "font": {"size": 9, "bold": True, "color": "#222222"},
+        }
+        drawn: dict[str, Any] = {"line": {"color": colour, "width": 3.5}, "marker": dot}
+        chart.add_series(
+            {
+                "name": _heading(layout, diagram.block, column),
+                "categories": _cells(layout, diagram.block, 0),
+                "values": _cells(layout, diagram.block, column),
+                **(drawn if column <= MOST_SERVICES else {"line": {"none": True}, "data_labels": label}),
+            }
+        )
+    chart.set_x_axis({**_AXIS, "text_axis": True})
+    chart.set_y_axis({"visible": False, "min": 0.5, "major_unit": 1, "major_gridlines": {"visible": False}})
+    chart.set_legend({"none": True})
+    chart.set_title({"none": True})
+    chart.set_chartarea({"border": {"none": True}})
+    return chart
+
+
+def draw_chart(book: Any, layout: Layout, spec: Chart) -> Any:
+    scatter, sideways = spec.series[0].draw == "path", spec.series[0].draw == "bar"
+    first_type = "scatter" if scatter else spec.series[0].draw
+    chart = book.add_chart({"type": first_type} | ({"subtype": "stacked"} if spec.stacked else {}))
+    lines = book.add_chart({"type": "line"}) if not scatter and spec.series[-1].draw != first_type else None
+    for series in spec.series:
+        target = lines if lines and series.draw != first_type else chart
+        target.add_series(
+            {
+                "name": series.name or _heading(layout, series.block, series.column),
+                "categories": _cells(layout, series.block, spec.categories, spec.most_rows),
+                "values": _cells(layout, series.block, series.column, spec.most_rows),
+                "y2_axis": series.second_axis,
+                **_pen(series),
+            }
+        )
+    if lines:
+        chart.combine(lines)
+        lines.set_y2_axis({**_AXIS, "name": spec.second_title, "min": 0})
+    categories = {
+        **_AXIS,
+        "name": spec.category_title,
+        **(_GRID if scatter else {"text_axis": True}),
+        "reverse": sideways,
+    }
+    values = {
+        **_AXIS,
+        **_GRID,
+        "name": spec.value_title,
+        "num_format": "#,##0",
+        **({} if scatter else {"min": 0}),
+    }
+    # A bar chart's categories run down its y axis; reversed, they take the value axis to the top.
+    chart.set_x_axis(values if sideways else categories)
+    chart.set_y_axis(categories if sideways else values)
+    chart.set_title({"name": spec.title, "name_font": {"size": 12, "color": NAVY}})
+    chart.set_legend({"position": "bottom", "font": _FONT} if len(spec.series) > 1 else {"none": True})
+    chart.set_chartarea({"border": {"color": RULE}})
+    return chart
+
+
+def _pen(series: Series) -> dict[str, Any]:
+    colour = {"color": PALETTE[series.colour]}
+    dot = {"type": "circle", "fill": colour, "border": colour}
+    pens: dict[str, dict[str, Any]] = {
+        "line": {"line": {**colour, "width": 2.25}},
+        "dashed": {"line": {**colour, "width": 1.75, "dash_type": "dash"}},
+        "dots": {"line": {"none": True}, "marker": {**dot, "type": "diamond", "size": 9}},
+        "path": {"line": {**colour, "width": 1.75}, "marker": {**dot, "size": 6}},
+    }
+    return pens.get(series.draw, {"fill": colour, "gap": 50})

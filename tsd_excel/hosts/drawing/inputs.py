@@ -1,0 +1,203 @@
+"""Draws the input sheets and the Start sheet."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...line.problem import MOST_PERIODS, MOST_STATIONS, MOST_TRAIN_SIZES, Floats
+from ...sheets.forms import BUTTONS, START_WITH_MACROS, START_WITHOUT_MACROS, Forms, Record, demand_sheet
+from ...sheets.grid import address
+from ...sheets.schema import (
+    CURRENT_PLAN,
+    DEMAND,
+    FORMAT,
+    LARGEST,
+    PERIODS,
+    SERVICE_RULES,
+    SETTING_FIELDS,
+    SETTINGS,
+    STATIONS,
+    TO_FILL,
+    TRAINS,
+    Field,
+    Table,
+)
+from .styles import AMBER, NAVY, PALE_AMBER, PALE_BLUE, PALETTE, Sheet, Styles, put
+
+HEADER = 4
+INPUT_TAB = PALETTE[1]
+_ROOM = {
+    STATIONS: MOST_STATIONS,
+    TRAINS: MOST_TRAIN_SIZES,
+    CURRENT_PLAN: 24,
+    SERVICE_RULES: 24,
+    PERIODS: MOST_PERIODS,
+}
+_LISTS = {"station": ("StationNames", STATIONS), "train": ("TrainNames", TRAINS)}
+_WORDS = ("text", "choice", "station", "train")
+_NOTES = Field("Notes", "notes", "text", "Not read by the program.", required=False)
+
+
+def draw_start(styles: Styles, macros: bool) -> Sheet:
+    sheet = styles.new_sheet(
+        "Start", "Which services should this line run?", "tsd-excel", PALETTE[2], upright=True
+    )
+    sheet.set_column(0, 0, 108)
+    row = 3
+    if macros:
+        sheet.set_row(row, 42)
+        for index, (caption, macro) in enumerate(BUTTONS.items()):
+            button = {
+                "macro": macro,
+                "caption": caption,
+                "width": 172,
+                "height": 44,
+                "x_offset": 8 + 186 * index,
+            }
+            sheet.insert_button(row, 0, button)
+        row += 2
+    for heading, lines in (START_WITH_MACROS if macros else START_WITHOUT_MACROS).items():
+        put(sheet, row, 0, heading, styles("section"))
+        for offset, line in enumerate(lines, 1):
+            put(sheet, row + offset, 0, line, styles("wrap"))
+        row += len(lines) + 2
+    return sheet
+
+
+def draw_forms(styles: Styles, forms: Forms, roomy: bool) -> list[Sheet]:
+    """Roomy sheets have formatted rows up to the limits."""
+    for name, table in _LISTS.values():
+        styles.book.define_name(name, f"={table.sheet}!$A${HEADER + 2}:$A${HEADER + 1 + _ROOM[table]}")
+    sheets = [_table(styles, table, forms.tables.get(table, ()), roomy) for table in (STATIONS, TRAINS)]
+    sheets += [
+        draw_demand(styles, period, forms.stations, trips, roomy) for period, trips in forms.demand.items()
+    ]
+    sheets.append(_settings(styles, forms.settings))
+    return sheets + [
+        _table(styles, t, forms.tables.get(t, ()), roomy) for t in (CURRENT_PLAN, SERVICE_RULES, PERIODS)
+    ]
+
+
+def _table(styles: Styles, table: Table, records: Sequence[Record], roomy: bool) -> Sheet:
+    sheet = styles.new_sheet(table.sheet, table.sheet, table.about, INPUT_TAB)
+    used = {name for record in records for name in record}
+    shown = used | {"max_services", "min_section_frequency", "max_section_frequency"}
+    fields = [f for f in table.fields if table is not PERIODS or f.required or f.name in shown]
+    fields += [_NOTES] * (_NOTES.name in used)
+    rows = max(len(records) + 3 * (table not in (STATIONS, TRAINS)), _ROOM[table] * roomy)
+    sheet.set_row(HEADER - 1, 62)
+    sheet.set_row(HEADER, 32)
+    for column, field in enumerate(fields):
+        values = [record.get(field.name) for record in records]
+        longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+        sheet.set_column(column, column, min(max(longest + 3, 22), 70) if field.kind in _WORDS else 18)
+        put(sheet, HEADER - 1, column, field.help, styles("help"))
+        put(sheet, HEADER, column, field.label, styles("header", *["right"] * (field.kind not in _WORDS)))
+        style = styles("input", "literal" if field.kind in _WORDS else "right")
+        for row, value in enumerate([*values, *[None] * (rows - len(values))], HEADER + 1):
+            put(sheet, row, column, value, style)
+        _validate(sheet, (HEADER + 1, column, HEADER + max(rows, _ROOM[table]), column), field)
+    _mark_unfilled(styles, sheet, rows, len(fields))
+    sheet.freeze_panes(HEADER + 1, 1)
+    sheet.repeat_rows(HEADER)
+    return sheet
+
+
+def _settings(styles: Styles, values: Record) -> Sheet:
+    sheet = styles.new_sheet(SETTINGS.sheet, SETTINGS.sheet, SETTINGS.about, INPUT_TAB)
+    for column, (label, width) in enumerate((("Setting", 26), ("Value", 30), ("What it means", 100))):
+        sheet.set_column(column, column, width)
+        put(sheet, HEADER - 1, column, label, styles("header"))
+    for row, field in enumerate((*SETTING_FIELDS, FORMAT), HEADER):
+        looks = ["cell" if field is FORMAT else "input", "right", *["literal"] * (field.kind in _WORDS)]
+        put(sheet, row, 0, field.label, styles("cell"))
+        put(sheet, row, 1, values.get(field.name), styles(*looks))
+        put(sheet, row, 2, field.help, styles("cell", "wrap"))
+        _validate(sheet, (row, 1, row, 1), field)
+    _mark_unfilled(styles, sheet, len(SETTING_FIELDS), 2)
+    sheet.freeze_panes(HEADER, 0)
+    return sheet
+
+
+def _validate(sheet: Sheet, cells: tuple[int, int, int, int], field: Field) -> None:
+    rule: dict[str, Any]
+    if field.kind in _LISTS:
+        rule = {"validate": "list", "source": f"={_LISTS[field.kind][0]}"}
+    elif field.choices:
+        rule = {"validate": "list", "source": list(field.choices)}
+    elif field.kind != "text":
+        # Excel holds 10% as 0.1 and 1:30 as 0.0625, so their lower limits wait for the program.
+        lowest = 0 if field.kind in ("percent", "period") else field.lowest
+        highest = "" if field.highest >= 1e6 else f" up to {field.highest:g}"
+        number = "a whole number" if field.kind == "whole" else "a number"
+        rule = {"validate": "integer" if field.kind == "whole" else "decimal", "criteria": "between"}
+        rule |= {
+            "minimum": lowest,
+            "maximum": field.highest,
+            "error_message": f"Enter {number} from {field.lowest:g}{highest}.",
+        }
+    else:
+        return
+    sheet.data_validation(*cells, rule | {"error_title": field.label})
+
+
+def _mark_unfilled(styles: Styles, sheet: Sheet, rows: int, columns: int) -> None:
+    style = styles(bg_color=PALE_AMBER, font_color=AMBER, bold=True)
+    rule = {"type": "cell", "criteria": "==", "value": f'"{TO_FILL}"', "format": style}
+    sheet.conditional_format(HEADER, 0, HEADER + rows, columns - 1, rule)
+
+
+def draw_demand(
+    styles: Styles, period: str, names: Sequence[str], trips: Floats | None, roomy: bool
+) -> Sheet:
+    """The totals stand above and to the left, so that the matrix can grow, or be pasted over, freely."""
+    about = "Passengers in the whole period. Each row is an origin, and each column a destination."
+    title = DEMAND if period == DEMAND else f"{DEMAND}: {period}"
+    sheet = styles.new_sheet(demand_sheet(period), title, about, INPUT_TAB)
+    size, longest = len(names), max(map(len, names))
+    top, left = HEADER + 1, 2
+    bottom, right = top + MOST_STATIONS - 1, left + MOST_STATIONS - 1
+    sheet.set_column(0, 0, 10)
+    sheet.set_column(1, 1, min(max(longest + 2, 12), 46))
+    sheet.set_column(left, right, 7.5)
+    sheet.set_row(HEADER, 20 if longest <= 7 else min(5.6 * longest + 8, 150))
+    label = styles("input", "literal", bold=True, font_color=NAVY)
+    heading = styles(
+        "input",
+        "literal",
+        bold=True,
+        font_color=NAVY,
+        valign="bottom",
+        align="center",
+        rotation=90 * (longest > 7),
+        text_wrap=True,
+    )
+    total = styles("whole", bg_color=PALE_BLUE)
+    put(sheet, HEADER, 0, "Total", styles("header", "right"))
+    put(sheet, HEADER - 1, 1, "Total", styles("header"))
+    put(sheet, HEADER, 1, "From \\ To", styles("header"))
+    values = np.zeros((size, size)) if trips is None else trips
+    for index in range(MOST_STATIONS if roomy else size):
+        row, column, name = top + index, left + index, names[index] if index < size else None
+        put(sheet, row, 1, name, label)
+        put(sheet, HEADER, column, name, heading)
+        sums = (values[index].sum().item(), values[:, index].sum().item()) if index < size else ("", "")
+        across, down = (
+            f"{address(row, left)}:{address(row, right)}",
+            f"{address(top, column)}:{address(bottom, column)}",
+        )
+        sheet.write_formula(row, 0, f'=IF({address(row, 1)}="","",SUM({across}))', total, sums[0])
+        sheet.write_formula(
+            HEADER - 1, column, f'=IF({address(HEADER, column)}="","",SUM({down}))', total, sums[1]
+        )
+    cell, spare = styles("input", "whole"), 5 * roomy
+    for row, numbers in enumerate(np.pad(values, (0, spare)).tolist(), top):
+        for column, number in enumerate(numbers, left):
+            put(sheet, row, column, number or None, cell)
+    heat = {"type": "2_color_scale", "min_color": "#FFFBE6", "max_color": "#F4A259"}
+    sheet.conditional_format(top, left, bottom, right, heat)
+    _validate(sheet, (top, left, bottom, right), Field("Passengers", "", "number", "", highest=LARGEST))
+    sheet.freeze_panes(top, left)
+    sheet.print_area(0, 0, top + size - 1, max(left + size - 1, 10))
+    return sheet

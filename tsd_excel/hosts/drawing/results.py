@@ -1,0 +1,78 @@
+"""Draws a result sheet from its page."""
+
+from ...sheets.results.layout import Block, Diagram, Layout, Page
+from .charts import draw_chart, draw_diagram
+from .styles import AMBER, NAVY, PALE_AMBER, PALE_RED, RED, Format, Sheet, Styles, put
+
+ROW_PIXELS = 20
+
+
+def draw_page(styles: Styles, page: Page, refillable: bool) -> Sheet:
+    """A sheet that the button may refill gets formats in its unused rows too."""
+    layout = page.layout
+    sheet = styles.new_sheet(layout.name, page.title, page.stamp, NAVY, upright=layout.one_page)
+    for column, width in enumerate(layout.widths):
+        sheet.set_column(column, column, width)
+    for block in layout.blocks:
+        for row, formats in _formats(styles, layout, block).items():
+            if refillable or row in page.rows:
+                values = page.rows.get(row, ())
+                for column, style in enumerate(formats):
+                    put(sheet, row, column, values[column] if column < len(values) else None, style)
+        _highlight(styles, sheet, layout, block)
+        if block.chart and (refillable or layout.tops[block.key] in page.rows):
+            spec = block.chart
+            chart = (
+                draw_diagram(styles.book, layout, spec)
+                if isinstance(spec, Diagram)
+                else draw_chart(styles.book, layout, spec)
+            )
+            width = sum(round(7 * width) + 5 for width in layout.widths)
+            chart.set_size({"width": width - 4, "height": block.capacity * ROW_PIXELS - 2})
+            # Position 4 anchors it as if no row were hidden, so that it folds and unfolds with its rows.
+            options = {"object_position": 4, "description": getattr(spec, "title", "Line diagram")}
+            sheet.insert_chart(layout.tops[block.key], 0, chart, options)
+    put(sheet, layout.marker_row, 0, layout.marker)
+    for run in page.hidden():
+        for row in run:
+            sheet.set_row(row, options={"hidden": True})
+    last = [block for block in layout.blocks if block.printed][-1]
+    sheet.print_area(0, 0, layout.tops[last.key] + last.capacity - 1, len(layout.widths) - 1)
+    alarm = styles(font_color=RED, bold=True)
+    sheet.conditional_format(
+        1, 0, 1, 0, {"type": "text", "criteria": "begins with", "value": "OUT OF DATE", "format": alarm}
+    )
+    if not page.visible:
+        sheet.hide()
+    return sheet
+
+
+def _formats(styles: Styles, layout: Layout, block: Block) -> dict[int, list[Format]]:
+    top, quiet = layout.tops[block.key], ["quiet"] * (block.tone == "quiet")
+    formats: dict[int, list[Format]] = {}
+    if block.title:
+        formats[top - 1 - bool(block.columns)] = [styles("section", *quiet)]
+    if block.columns:
+        looks = [column.look for column in block.columns]
+        formats[top - 1] = [
+            styles("header", "text" if look in ("text", "wrap") else "right", *quiet) for look in looks
+        ]
+        formats |= dict.fromkeys(
+            range(top, top + block.capacity), [styles("cell", look, *quiet) for look in looks]
+        )
+        if block.has_total:
+            formats[top + block.capacity - 1] = [styles("cell", look, "total") for look in looks]
+    elif not block.chart:
+        formats |= dict.fromkeys(range(top, top + block.capacity), [styles(block.tone)])
+    return formats
+
+
+def _highlight(styles: Styles, sheet: Sheet, layout: Layout, block: Block) -> None:
+    top, bottom = layout.tops[block.key], layout.tops[block.key] + block.capacity - 1
+    red, amber = styles(font_color=RED, bg_color=PALE_RED), styles(font_color=AMBER, bg_color=PALE_AMBER)
+    for index, column in enumerate(block.columns):
+        rules: list[tuple[str, object, Format]] = [(">", 1, red)] * (column.look == "load")
+        rules += [("==", '"Error"', red), ("==", '"Warning"', amber)] * (column.label == "Kind")
+        for criteria, value, style in rules:
+            rule = {"type": "cell", "criteria": criteria, "value": value, "format": style}
+            sheet.conditional_format(top, index, bottom, index, rule)

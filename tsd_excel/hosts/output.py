@@ -1,0 +1,123 @@
+"""Writes workbooks. A file appears whole or not at all."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from io import BytesIO
+from pathlib import Path
+
+import xlsxwriter
+
+from ..line.messages import refusal
+from ..line.problem import Floats
+from ..sheets.forms import BUTTONS, Forms
+from ..sheets.results.layout import Page
+from .drawing.inputs import draw_demand, draw_forms, draw_start
+from .drawing.results import draw_page
+from .drawing.styles import Styles
+
+MACROS = Path(__file__).with_name("vbaProject.bin")
+
+
+def _workbook(draw: Callable[[Styles], object], created: datetime | None = None) -> bytes:
+    buffer = BytesIO()
+    book = xlsxwriter.Workbook(buffer, {"in_memory": True})
+    book.set_properties({"author": "tsd-excel"} | ({"created": created} if created else {}))
+    draw(Styles(book))
+    book.close()
+    return buffer.getvalue()
+
+
+def results_workbook(pages: Sequence[Page], forms: Forms, show: str) -> bytes:
+    def draw(styles: Styles) -> None:
+        for page in pages:
+            if page.visible:
+                draw_page(styles, page, refillable=False)
+        draw_forms(styles, forms, roomy=False)
+        styles.book.get_worksheet_by_name(show).activate()
+
+    return _workbook(draw)
+
+
+def planning_workbook(forms: Forms, pages: Sequence[Page] | None, macros: Path = MACROS) -> bytes:
+    """With pages, the macro workbook; without, its macro-free twin. The same arguments give the same bytes."""
+
+    def draw(styles: Styles) -> None:
+        draw_start(styles, macros=pages is not None)
+        input_sheets = draw_forms(styles, forms, roomy=True)
+        if pages is None:
+            return
+        for sheet in input_sheets:
+            sheet.insert_button(
+                0,
+                0,
+                {
+                    "macro": BUTTONS["Optimize"],
+                    "caption": "Optimize",
+                    "x_offset": 480,
+                    "y_offset": 4,
+                    "width": 110,
+                    "height": 30,
+                },
+            )
+        for page in pages:
+            draw_page(styles, page, refillable=True)
+        styles.book.set_vba_name("ThisWorkbook")
+        for number, sheet in enumerate(styles.book.worksheets(), 1):
+            sheet.set_vba_name(f"Sheet{number}")
+        styles.book.add_vba_project(str(macros))
+
+    return _workbook(draw, created=datetime(2026, 1, 1))
+
+
+def spare_sheets(pages: Sequence[Page], stations: Sequence[str], demand: Mapping[str, Floats]) -> bytes:
+    """Sheets for Excel to copy into an open workbook. None refers to another, so no link comes with them."""
+
+    def draw(styles: Styles) -> None:
+        styles.book.add_worksheet("Spare")
+        for page in pages:
+            draw_page(styles, page, refillable=True).hidden = 0
+        for period, trips in demand.items():
+            draw_demand(styles, period, stations, trips, roomy=True)
+
+    return _workbook(draw)
+
+
+@contextmanager
+def _draft_of(path: Path) -> Iterator[Path]:
+    """A file beside the path, to be written first and then moved there."""
+    draft = path.with_name(f"~tsd-excel-{os.getpid()}{path.suffix}")
+    try:
+        if path.is_dir():
+            raise refusal(f"'{path}' is a folder.", "Give the name of a file.")
+        yield draft
+    except OSError as error:
+        remedy = "Choose a folder that exists, has room and that you may write to."
+        raise refusal(f"'{path}' cannot be written: {error.strerror or error}.", remedy) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def check_writable(path: Path) -> None:
+    """So that a long run does not end in a refusal."""
+    with _draft_of(path) as draft:
+        draft.touch()
+
+
+def save(path: Path, write: Callable[[Path], object]) -> Path:
+    """Returns where the file went: under another name if the path is open in Excel or read-only."""
+    with _draft_of(path) as draft:
+        write(draft)
+        with suppress(PermissionError):
+            if not _is_locked(path):
+                return draft.replace(path)
+        others = (path.with_stem(f"{path.stem} ({number})") for number in range(2, 10_000))
+        return draft.replace(next(other for other in others if not other.exists()))
+
+
+def _is_locked(path: Path) -> bool:
+    """Windows refuses to replace an open file. Elsewhere, only Excel's or LibreOffice's owner file tells."""
+    owners = (path.with_name(name) for name in (f"~${path.name}", f".~lock.{path.name}#"))
+    return path.exists() and (not path.stat().st_mode & 0o222 or any(map(os.path.exists, owners)))

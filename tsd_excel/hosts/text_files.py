@@ -1,0 +1,168 @@
+"""CSV and TSV, in whatever encoding and with whatever separator."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from ..line.messages import Message, Place, refusal
+from ..sheets.grid import MOST_CELLS, MOST_ROWS, Cell, Fault, Grid, key
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = (
+    "cp1252",
+    "gb18030",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp932",
+    "cp949",
+    "cp950",
+    "cp1255",
+)
+_CODE_PAGES += ("cp1256", "cp1257", "cp874", "cp850", "mac_roman")
+EXCEL_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#SPILL!", "#CALC!")
+HEADING_ROOM = 1000  # rows that titles and notes may add to the longest list
+
+
+def read_text(
+    data: bytes, name: str, notes: list[Message], encoding: str = "", expected: Sequence[str] = ()
+) -> Grid:
+    """`expected` are names that the text probably holds, which tell one code page from another."""
+    encoding = encoding or _marked_encoding(data)
+    if not encoding:
+        encoding = _code_page(data, expected)
+        remedy = "If names look wrong, save it as CSV UTF-8, or name its encoding with --encoding."
+        notes.append(
+            Message("note", f"This file is not in UTF-8, and was read as {encoding}.", remedy, Place(name))
+        )
+    try:
+        with io.TextIOWrapper(
+            io.BytesIO(data), "utf-8-sig" if encoding == "utf-8" else encoding, newline=""
+        ) as lines:
+            head = lines.read(200_000)
+            if "\0" in head.rstrip("\0"):
+                raise refusal("This file is not a table in text.", "Save it as CSV or as .xlsx.", Place(name))
+            lines.seek(0)
+            separator = _separator(head)
+            return Grid(name, _rows(_records(lines, separator, name), name), separator=separator)
+    except (UnicodeError, LookupError) as error:
+        remedy = "Save it as CSV UTF-8, or name its encoding with --encoding."
+        raise refusal(f"This file cannot be read as {encoding}.", remedy, Place(name)) from error
+
+
+def _marked_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
+    if max(even, odd) > len(data[:4000]) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        data.isascii() or data.decode("utf-8")
+    except UnicodeDecodeError:
+        return ""
+    return "utf-8"
+
+
+def _code_page(data: bytes, expected: Sequence[str]) -> str:
+    sample = b"\n".join(
+        islice((line for line in data[:5_000_000].splitlines()[:-1] or [data] if not line.isascii()), 3000)
+    )
+    readings = {}
+    for page in _CODE_PAGES:
+        try:
+            readings[page] = sample.decode(page)
+        except UnicodeDecodeError:
+            continue
+    telling = [key(name) for name in expected if not name.isascii()]
+    hits = {
+        page: sum(map(key.__wrapped__(reading).__contains__, telling)) for page, reading in readings.items()
+    }
+    if any(hits.values()):
+        return max(hits, key=hits.__getitem__)
+    # Western text has its accents one at a time, and a short list of names is too little to detect more.
+    if "cp1252" in readings and not re.search(rb"[\x80-\x9f\xa1-\xff]{3}", sample):
+        return "cp1252"
+    if "gb18030" in readings and len(readings["gb18030"].encode("gb2312", "ignore")) == len(sample):
+        return "gb18030"
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
+    best = from_bytes(sample, cp_isolation=list(readings)).best()
+    return best.encoding if best else next(iter(readings))
+
+
+def _separator(head: str) -> str:
+    """The one that cuts most rows to one width. Decimal commas cut too, so of equals the comma comes last."""
+    if declared := re.match(r'"?sep=(.)"?\s', head):
+        return declared[1]
+
+    def score(separator: str) -> float:
+        widths: Counter[int] = Counter()
+        try:
+            for row in islice(
+                csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True), 300
+            ):
+                # A quote left inside a cell means that the row was cut in the wrong places.
+                widths[len(row)] += len(row) > 1 and not any(
+                    cell.lstrip().startswith('"') or cell.endswith(',"') for cell in row
+                )
+        except csv.Error:
+            return 0
+        return max(widths.values(), default=0) + widths.total()
+
+    return max(",\t;|", key=lambda separator: (score(separator), separator != "," and separator in head))
+
+
+def _records(lines: Iterable[str], separator: str, name: str) -> Iterator[list[str]]:
+    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 0
+    try:
+        for record in reader:
+            # A cell may have a few lines. One that swallows whole rows has lost its closing quote.
+            if reader.line_num > line + 1 and any(
+                c.count("\n") and c.count(separator) >= 2 * c.count("\n") for c in record
+            ):
+                raise csv.Error
+            line = reader.line_num
+            yield record
+    except csv.Error as error:
+        remedy = "Close the quotation mark, or save the file from Excel as CSV."
+        raise refusal(
+            "A cell that begins in this line never ends.", remedy, Place(name, f"A{line + 1}")
+        ) from error
+
+
+class _Shared(dict[str, Cell]):
+    """One object for each distinct text, which keeps a long list small."""
+
+    def __missing__(self, text: str) -> Cell:
+        if len(self) < 500_000:
+            self[text] = text
+        return text
+
+
+def _rows(records: Iterator[list[str]], name: str) -> list[tuple[Cell, ...]]:
+    shared = _Shared({"": None, **{error: Fault(error) for error in EXCEL_ERRORS}}).__getitem__
+    rows: list[tuple[Cell, ...]] = []
+    cells = 0
+    while batch := [tuple(map(shared, record)) for record in islice(records, 2000)]:
+        rows += batch
+        cells += sum(map(len, batch))
+        if len(rows) > MOST_ROWS + HEADING_ROOM or cells > MOST_CELLS:
+            limit = f"{MOST_CELLS:,} cells" if cells > MOST_CELLS else f"{MOST_ROWS:,} rows"
+            raise refusal(
+                f"This file is past the limit of {limit}.",
+                "Export less, or add up repeated pairs first.",
+                Place(name),
+            )
+    return rows

@@ -1,0 +1,131 @@
+"""What the Python API, the command line and the buttons all do: read, run, write."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from . import examples
+from .hosts import output
+from .hosts.files import read_book, read_demand_file
+from .line.messages import InputError, Message, Place, listed, refusal
+from .sheets.forms import Forms, forms_of
+from .sheets.grid import Cell
+from .sheets.reading.demand.query import Query
+from .sheets.reading.demand.sources import Demand, from_file
+from .sheets.reading.log import Log
+from .sheets.reading.names import Names
+from .sheets.reading.workbook import Inputs, parse, parse_stations
+from .sheets.results.pages import CALCULATED, pages_without_results, result_pages
+from .sheets.results.report import Report
+from .sheets.schema import CURRENT_PLAN
+from .solve.milp.search import save_model
+from .solve.outcome import UnsuitableError
+from .studies.day import Task, plan_day
+from .version import VERSION
+
+
+def read_inputs(
+    source: Path, changes: Mapping[str, Cell], demand: Path | None, query: Query, encoding: str
+) -> Inputs:
+    notes: list[Message] = []
+    book = read_book(source, notes, "" if demand else encoding)
+    grids = read_demand_file(demand, notes, encoding, parse_stations(book).spellings) if demand else None
+    try:
+        inputs = parse(book, changes, query, grids)
+    except InputError as error:
+        raise InputError([*error.messages, *notes]) from None
+    return replace(
+        inputs,
+        messages=(*notes, *inputs.messages),
+        files=tuple(file.resolve() for file in (source, demand) if file),
+    )
+
+
+def read_example(
+    name: str, changes: Mapping[str, Cell], demand: Path | None, query: Query, encoding: str
+) -> Inputs:
+    if name in examples.LINE_26:
+        labels = {"Line name": f"Line 26, {examples.LINE_26[name]} (synthetic demand)", "Currency": "CNY"}
+        return read_inputs(examples.FOLDER / name, {**labels, **changes}, demand, query, encoding)
+    if changes or demand:
+        raise refusal(
+            "The example 'day' takes neither --set nor --demand.", "Change the workbook once it is written."
+        )
+    return Inputs(*examples.synthetic_day())
+
+
+def import_demand(path: Path, stations: Names, query: Query, encoding: str, notes: list[Message]) -> Demand:
+    log = Log()
+    demand = from_file(read_demand_file(path, notes, encoding, stations.spellings), stations, query, log)
+    log.stop_on_errors()
+    notes += log.messages
+    return demand
+
+
+def run(inputs: Inputs, task: Task, progress: Callable[[str], None] | None = None) -> Report:
+    lacking = [problem.name for problem in inputs.problems if not problem.current_plan]
+    if task == "evaluate" and lacking:
+        periods = f" for {listed(lacking)}" * (len(inputs.problems) > 1)
+        remedy = "List today's services on this sheet, under From, To, Train and Frequency."
+        raise refusal(f"There is no current plan to evaluate{periods}.", remedy, Place(CURRENT_PLAN.sheet))
+    try:
+        return Report(inputs, plan_day(inputs.problems, task, progress))
+    except UnsuitableError as error:
+        raise _refused(inputs, error) from None
+
+
+def _refused(inputs: Inputs, error: UnsuitableError) -> InputError:
+    return refusal(error.text, error.remedy, inputs.place(error.problem, error.limit))
+
+
+def stamp() -> str:
+    return f"{CALCULATED} on {datetime.now():%Y-%m-%d at %H:%M:%S} by tsd-excel {VERSION}, from the inputs as they were then."
+
+
+def sheet_to_show(report: Report) -> str:
+    return "Checks" if not report.day.detail.shown.plan else "Summary"
+
+
+def check_output(inputs: Inputs, path: Path, *suffixes: str) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise refusal(f"'{path.name}' does not end in {' or '.join(suffixes)}.", "Give it such a name.")
+    output.check_writable(path)
+    if path.exists() and any(file.exists() and path.samefile(file) for file in inputs.files):
+        raise refusal(
+            f"'{path}' is an input, and inputs are never overwritten.", "Give the results another name."
+        )
+
+
+def write_results(report: Report, path: Path) -> Path:
+    check_output(report.inputs, path, ".xlsx")
+    forms = forms_of(report.inputs.problems, report.inputs.settings)
+    data = output.results_workbook(result_pages(report, stamp()), forms, sheet_to_show(report))
+    return output.save(path, lambda draft: draft.write_bytes(data))
+
+
+def write_model(inputs: Inputs, path: Path) -> Path:
+    check_output(inputs, path, ".lp", ".mps")
+    detail = [problem for problem in inputs.problems if problem.name == inputs.settings.detail_period]
+    if len(inputs.problems) > 1 and not detail:
+        raise refusal(
+            "A model holds one period, and the demand has several.",
+            'Name one with --set "Detail period=NAME".',
+        )
+    try:
+        return output.save(path, lambda draft: save_model((detail or inputs.problems)[0], draft))
+    except UnsuitableError as error:
+        raise _refused(inputs, error) from None
+
+
+def new_workbook(forms: Forms, macros: bool, example: Inputs | None = None) -> bytes:
+    """Only an example comes with its results, since a planner's own line may take a minute."""
+    if not macros:
+        return output.planning_workbook(forms, None)
+    if example:
+        pages = result_pages(
+            run(example, "optimize"), f"{CALCULATED} for the example, before any change to it."
+        )
+    else:
+        pages = pages_without_results("No results yet. Press Optimize on the sheet Start.", (), "")
+    return output.planning_workbook(forms, pages)

@@ -1,0 +1,104 @@
+"""A sheet as every host hands it over: rows of plain values."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import lru_cache
+
+from ..line.messages import Place
+
+MOST_ROWS = 2_000_000
+MOST_CELLS = 30_000_000
+MOST_BYTES = 500_000_000
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
+_LOOK_ALIKES = _INVISIBLE | str.maketrans("‐‑‒–—−‘’`´“”", "------''''\"\"")
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A cell with no usable value: an Excel error such as #REF!, or a formula that was never calculated."""
+
+    shown: str
+
+
+UNCALCULATED = Fault("=...")
+
+# Dates and times are Excel's day numbers, and only the number format tells them from other numbers.
+Cell = str | float | Fault | None
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    name: str
+    rows: Sequence[Sequence[Cell]]  # from A1; rows may differ in length
+    # Asked cell by cell and only when it matters, since each question to a live Excel is slow.
+    number_format: Callable[[int, int], str] = lambda row, column: ""
+    merged_into: Callable[[int, int], tuple[int, int] | None] = lambda row, column: None
+    separator: str = ""  # of a text file
+
+    def at(self, row: int, column: int) -> Cell:
+        inside = 0 <= row < len(self.rows) and 0 <= column < len(self.rows[row])
+        return self.rows[row][column] if inside else None
+
+    def source(self, row: int, column: int) -> tuple[int, int]:
+        """Where this cell's value stands: in a merged range, the first cell."""
+        return (blank(self.at(row, column)) and self.merged_into(row, column)) or (row, column)
+
+    def format_codes(self, row: int, column: int) -> str:
+        """The cell's number format without its literal text, colours and locale. Empty unless it is a number."""
+        if not isinstance(self.at(row, column), int | float):
+            return ""
+        return format_codes(self.number_format(row, column))
+
+    def label(self, row: int, column: int) -> str:
+        """The cell as text, with a date or time of day written as one."""
+        cell, codes = self.at(row, column), self.format_codes(row, column)
+        if isinstance(cell, int | float) and is_date_or_time(codes) and 0 <= cell < 2_900_000:
+            moment = datetime(1899, 12, 30) + timedelta(minutes=round(cell * 1440))
+            return moment.strftime("%H:%M" if cell < 2 else "%Y-%m-%d %H:%M" if cell % 1 else "%Y-%m-%d")
+        return text(cell)
+
+    def place(self, row: int, column: int) -> Place:
+        return Place(self.name, address(row, column), text(self.at(row, column))[:200])
+
+
+def format_codes(number_format: str) -> str:
+    return re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general', "", number_format.lower())
+
+
+def is_date_or_time(codes: str) -> bool:
+    return bool(re.search("[dmyhs]", codes))
+
+
+def address(row: int, column: int) -> str:
+    letters, left = "", column + 1
+    while left:
+        left, letter = divmod(left - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return f"{letters}{row + 1}"
+
+
+def text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell.strip().strip("\u200b\ufeff").strip()
+    if isinstance(cell, Fault):
+        return cell.shown
+    return "" if cell is None else f"{cell:.15g}"
+
+
+@lru_cache(maxsize=1 << 16)
+def key(cell: Cell) -> str:
+    """What is left of a name when case, spacing and character width are set aside."""
+    return " ".join(unicodedata.normalize("NFKC", text(cell).translate(_LOOK_ALIKES)).casefold().split())
+
+
+def words(cell: Cell) -> list[str]:
+    """'OriginStation_ID' gives origin, station and id."""
+    return re.findall(r"[^\W_]+|%", key(re.sub("(?<=[a-z])(?=[A-Z])", " ", text(cell))))
+
+
+def blank(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and not key(cell))

@@ -1,0 +1,1 @@
+"""The one parser: cell grids to problems."""

@@ -1,0 +1,123 @@
+"""The words by which headings and captions tell origins from destinations."""
+
+from ...grid import Cell, words
+
+ORIGINS, DESTINATIONS = "origins", "destinations"
+
+_ROLES = dict.fromkeys(
+    (
+        *(
+            "origin",
+            "origins",
+            "orig",
+            "from",
+            "o",
+            "entry",
+            "entries",
+            "ent",
+            "entrance",
+            "boarding",
+            "boardings",
+        ),
+        *(
+            "board",
+            "source",
+            "start",
+            "von",
+            "quelle",
+            "origine",
+            "origen",
+            "origem",
+            "desde",
+            "herkomst",
+            "van",
+        ),
+        *(
+            "起点",
+            "起点站",
+            "出发",
+            "出发站",
+            "起始站",
+            "进站",
+            "进站站点",
+            "上车站",
+            "出発駅",
+            "乗車駅",
+            "откуда",
+        ),
+    ),
+    ORIGINS,
+) | dict.fromkeys(
+    (
+        *(
+            "destination",
+            "destinations",
+            "dest",
+            "to",
+            "d",
+            "exit",
+            "exits",
+            "ext",
+            "alighting",
+            "alightings",
+        ),
+        *(
+            "alight",
+            "target",
+            "end",
+            "nach",
+            "ziel",
+            "destino",
+            "destinazione",
+            "hasta",
+            "bestemming",
+            "naar",
+        ),
+        *(
+            "终点",
+            "终点站",
+            "到达",
+            "到达站",
+            "目的站",
+            "出站",
+            "出站站点",
+            "下车站",
+            "到着駅",
+            "降車駅",
+            "куда",
+        ),
+    ),
+    DESTINATIONS,
+)
+_FILLERS = {
+    *(
+        "station",
+        "stations",
+        "stop",
+        "stops",
+        "code",
+        "codes",
+        "name",
+        "names",
+        "id",
+        "two",
+        "letter",
+        "total",
+    ),
+    *("totals", "row", "rows", "column", "columns", "down", "across", "are", "is", "the", "of", "in", "zone"),
+}
+
+
+def roles(cell: Cell) -> list[str]:
+    """In the order in which the text names them."""
+    found = words(cell) if isinstance(cell, str) else []
+    return list(dict.fromkeys(_ROLES[word] for word in found if word in _ROLES))
+
+
+def is_caption(cell: Cell) -> bool:
+    """'Exit stations' is one. A title such as 'Trips to work' is not."""
+    return bool(roles(cell)) and all(word in _ROLES or word in _FILLERS for word in words(cell))
+
+
+def opposite(role: str) -> str:
+    return DESTINATIONS if role == ORIGINS else ORIGINS

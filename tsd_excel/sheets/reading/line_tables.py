@@ -1,0 +1,142 @@
+"""Stations and Trains."""
+
+from math import isclose
+
+from ...line.limits import Limit
+from ...line.messages import Place, count
+from ...line.problem import MOST_STATIONS, MOST_TRAIN_SIZES, Station, Train
+from ..grid import is_date_or_time, key
+from .names import is_total, split_aliases
+from .numbers import looks_numeric
+from .tables import Found, Row
+
+Places = dict[Limit, Place]
+
+
+def read_stations(table: Found, places: Places) -> tuple[Station, ...]:
+    rows = _without_totals(table, "distance_km", "run_time_min")
+    if not _within(table, rows, 2, MOST_STATIONS, "station"):
+        return ()
+    stations = tuple(_station(row, index, len(rows)) for index, row in enumerate(rows))
+    taken = _unique_names(rows, [station.name for station in stations], "station")
+    for index, (row, station) in enumerate(zip(rows, stations, strict=True)):
+        for field in ("turn_up", "turn_down", "min_frequency", "max_frequency"):
+            places[Limit("stations", field, index)] = row.place(field)
+        for alias in station.aliases:
+            if (owner := taken.setdefault(key(alias), index)) != index:
+                text = f"'{alias}' already stands for {stations[owner].name}."
+                table.log.error(text, "A name can stand for one station only.", row.place("aliases"))
+    _doubt_running_totals(rows, stations)
+    table.note_assumptions()
+    return stations
+
+
+def _station(row: Row, index: int, stations: int) -> Station:
+    log, errors = row.table.log, row.table.log.errors
+    section = {field: row.get(field, needed=index > 0) for field in ("distance_km", "run_time_min")}
+    section |= {field: row.get(field) for field in ("min_frequency", "max_frequency")}
+    for field, value in section.items():
+        if index == 0 and value:
+            remedy = (
+                "Give each section in the row of the station that it leads to, and leave this cell empty."
+            )
+            log.error("The first station has no previous station.", remedy, row.place(field))
+        elif index > 0 and value == 0 and field in ("distance_km", "run_time_min"):
+            log.error(
+                "A section cannot be zero.", "Enter the value from the previous station.", row.place(field)
+            )
+    if index == 0:
+        section = dict.fromkeys(section)
+    turns = {field: row.get(field) or 0 for field in ("turn_up", "turn_down")}
+    for field, end in (("turn_up", 0), ("turn_down", stations - 1)):
+        if index == end and not turns[field] and log.errors == errors:
+            remedy = "Enter how many trains an hour can reverse here."
+            log.error("Trains must be able to turn back at the end of the line.", remedy, row.place(field))
+    return Station(
+        name=_name(row),
+        distance_km=section["distance_km"] or 0.0,
+        run_time_min=section["run_time_min"] or 0.0,
+        turn_up=turns["turn_up"],
+        turn_down=turns["turn_down"],
+        turn_back_min=row.get("turn_back_min", needed=any(turns.values())) or 0.0,
+        min_frequency=section["min_frequency"],
+        max_frequency=section["max_frequency"],
+        aliases=split_aliases(row.get("aliases")),
+    )
+
+
+def _doubt_running_totals(rows: list[Row], stations: tuple[Station, ...]) -> None:
+    """Eight sections, each longer than the last, are more likely to be measured from the first station."""
+    for field in ("distance_km", "run_time_min"):
+        values = [getattr(station, field) for station in stations]
+        if len(values) > 8 and values == sorted(set(values)):
+            text = "Each value in this column is larger than the one before, as if measured from the first station."
+            rows[0].table.log.add(
+                "warning", text, "Give each from the previous station.", rows[-1].place(field)
+            )
+
+
+def read_trains(table: Found, places: Places) -> tuple[Train, ...]:
+    rows = _without_totals(table, "capacity", "cost_per_km")
+    if not _within(table, rows, 1, MOST_TRAIN_SIZES, "train size"):
+        return ()
+    numbers = ("capacity", "fixed_cost_per_hour", "cost_per_km")
+    trains = tuple(
+        Train(_name(row), *(row.get(field, needed=True) for field in numbers), row.get("available"))  # type: ignore[call-arg]
+        for row in rows
+    )
+    _unique_names(rows, [train.name for train in trains], "train size")
+    places |= {Limit("trains", "available", index): row.place("available") for index, row in enumerate(rows)}
+    table.note_assumptions()
+    return trains
+
+
+def _name(row: Row) -> str:
+    name = row.get("name", needed=True) or ""
+    if is_date_or_time(row.table.grid.format_codes(row.index, row.table.columns["name"][0])):
+        remedy = "Format the cell as Text and type the name again."
+        row.table.log.error(
+            f"Excel has turned this name into the date or time {name}.", remedy, row.place("name")
+        )
+    return name
+
+
+def _unique_names(rows: list[Row], names: list[str], noun: str) -> dict[str, int]:
+    taken: dict[str, int] = {}
+    for index, (row, name) in enumerate(zip(rows, names, strict=True)):
+        if name and (first := taken.setdefault(key(name), index)) != index:
+            text = f"The {noun} '{name}' stands twice, here and in {rows[first].place('name').cell}."
+            row.table.log.error(text, "Give each a name of its own.", row.place("name"))
+    return taken
+
+
+def _within(table: Found, rows: list[Row], least: int, most: int, noun: str) -> bool:
+    if len(rows) > most:
+        text = f"There are {count(len(rows), noun)}, past the limit of {most}."
+        table.log.error(text, "Remove some.", rows[most].place("name"))
+    elif len(rows) < least:
+        place = table.grid.place(table.header, table.columns["name"][0])
+        table.log.error(
+            f"At least {count(least, noun)} must be listed.", "Add rows under this heading.", place
+        )
+    return least <= len(rows) <= most
+
+
+def _without_totals(table: Found, *summed: str) -> list[Row]:
+    """A last row is one of totals if its name says so or, in any language, if its numbers do."""
+    rows = list(table)
+    if len(rows) < 2:
+        return rows
+    last = rows[-1]
+
+    def adds_up(field: str) -> bool:
+        cells = [table.grid.at(row.index, table.columns[field][0]) for row in rows]
+        values = [row.get(field) or 0 for row, cell in zip(rows, cells, strict=True) if looks_numeric(cell)]
+        return last.has(field) and len(values) > 2 and isclose(values[-1], sum(values[:-1]), rel_tol=1e-3)
+
+    # A last station has a turn-back, and three train sizes may well be 1, 2 and 3 units long.
+    by_numbers = "turn_down" in table.columns and not last.has("turn_back_min")
+    if is_total(last.place("name").value) or (by_numbers and all(map(adds_up, summed))):
+        table.log.add("note", "This row of totals was left out.", place=last.place("name"))
+        return rows[:-1]
+    return rows

@@ -1,0 +1,102 @@
+"""Matching by name, and suggestions for names that nearly match."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from difflib import SequenceMatcher
+
+from ..grid import Cell, key, text, words
+
+_TOTALS = {
+    *(
+        "total",
+        "totals",
+        "subtotal",
+        "sum",
+        "all",
+        "summe",
+        "gesamt",
+        "gesamtergebnis",
+        "insgesamt",
+        "totale",
+    ),
+    *("totaal", "totalt", "suma", "soma", "somme", "razem", "celkem", "toplam", "итого", "всего", "σύνολο"),
+    *("合计", "总计", "合計", "總計", "小计", "总和", "計", "합계", "कुल", "المجموع", "jumlah"),
+}
+
+
+def is_total(cell: Cell) -> bool:
+    found = words(cell)
+    return 0 < len(found) <= 8 and (found[0] in _TOTALS - {"all"} or found[-1] in _TOTALS)
+
+
+def _bare(cell: Cell) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", key(cell)[:80]) if c.isalnum())
+
+
+def nearest(cell: Cell, names: Iterable[str], likeness: float = 0.8) -> str | None:
+    """The name that this one most likely misspells or shortens. Names that differ in a number are not alike."""
+    ours, our_words, best, best_score = _bare(cell), set(words(cell)), None, likeness
+    matcher, numbers = SequenceMatcher(b=ours, autojunk=False), re.findall(r"\d+", ours)
+    for name in names:
+        theirs, their_words = _bare(name), set(words(name))
+        if not ours or re.findall(r"\d+", theirs) != numbers:
+            continue
+        matcher.set_seq1(theirs)
+        score = matcher.ratio() if matcher.real_quick_ratio() >= likeness <= matcher.quick_ratio() else 0.0
+        shorter = min(ours, theirs, key=len)
+        within = (
+            our_words <= their_words or their_words <= our_words
+            if shorter.isascii()
+            else shorter in max(ours, theirs, key=len)
+        )
+        if likeness <= 0.8 and within and len(shorter) >= (4 if shorter.isascii() else 2):
+            score = max(score, likeness)
+        if score >= best_score:
+            best, best_score = name, score
+    return best
+
+
+def suggestion(cell: Cell, names: Iterable[str], otherwise: str) -> str:
+    near = nearest(cell, names, 0.6)
+    return f"Did you mean '{near}'?" if near else otherwise
+
+
+def split_aliases(cell: Cell) -> tuple[str, ...]:
+    return tuple(filter(None, map(text, re.split("[;；|\n]", text(cell)))))
+
+
+class Names:
+    """The stations or the trains, found by name or alias."""
+
+    def __init__(self, names: Sequence[str], aliases: Sequence[Sequence[str]] = ()) -> None:
+        self.names = tuple(names)
+        self.spellings = (*names, *(alias for known_as in aliases for alias in known_as))
+        self._index = {key(alias): index for index, known_as in enumerate(aliases) for alias in known_as}
+        self._index |= {key(name): index for index, name in enumerate(names)}
+        # Two weaker readings, each used only where it points at one station: a list of aliases written
+        # with commas, and a code such as 007 that Excel has turned into the number 7.
+        weak = [
+            (part, i)
+            for i, known_as in enumerate(aliases)
+            if len(known_as) == 1
+            for part in key(known_as[0]).split(",")
+        ]
+        weak += [(_unpadded(name), index) for name, index in self._index.items()]
+        targets: dict[str, set[int]] = {}
+        for name, index in weak:
+            targets.setdefault(name.strip(), set()).add(index)
+        self._weak = {name: found.pop() for name, found in targets.items() if name and len(found) == 1}
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def find(self, cell: Cell) -> int | None:
+        name = key(cell)
+        found = self._index.get(name)
+        return self._weak.get(_unpadded(name)) if found is None else found
+
+
+def _unpadded(name: str) -> str:
+    code = re.fullmatch(r"0*(\d+)(\.0+)?", name) if name[:1].isdigit() else None
+    return code[1] if code else name

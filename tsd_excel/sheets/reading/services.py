@@ -1,0 +1,75 @@
+"""Current plan and Service rules."""
+
+from dataclasses import dataclass
+
+from ...line.limits import LABELS, Limit
+from ...line.messages import Place, listed
+from ...line.problem import Service, ServiceRule, Station
+from ..grid import key
+from .line_tables import Places
+from .names import Names, suggestion
+from .tables import Found, Row
+
+
+@dataclass(frozen=True)
+class PlannedService:
+    service: Service
+    period: str  # empty for every period
+    place: Place
+    period_place: Place
+
+    def runs_in(self, period: str) -> bool:
+        return key(self.period) in ("", key(period))
+
+
+def read_current_plan(table: Found, stations: Names, trains: Names) -> list[PlannedService]:
+    planned = []
+    for row in table:
+        route, train = _route(row, stations), _named(row, "train", trains, "Trains", needed=True)
+        frequency, period = row.get("frequency", needed=True), row.get("period") or ""
+        if route and train is not None and frequency:
+            service = Service(*route, train, frequency if frequency % 1 else int(frequency))
+            planned.append(PlannedService(service, period, row.place("first"), row.place("period")))
+    return planned
+
+
+def read_rules(
+    table: Found, line: tuple[Station, ...], stations: Names, trains: Names, places: Places
+) -> tuple[ServiceRule, ...]:
+    rules: list[ServiceRule] = []
+    for row in table:
+        route, train = _route(row, stations), _named(row, "train", trains, "Trains")
+        kind, frequency = row.get("rule", needed=True), row.get("frequency")
+        if route is None:
+            continue
+        for index, field in zip(route, ("turn_up", "turn_down"), strict=True):
+            if not getattr(line[index], field):
+                column = "first" if stations.find(row.get("first")) == index else "last"
+                text = f"This service cannot turn at {line[index].name}, which has no {LABELS[field]}."
+                table.log.error(
+                    text, "Choose another station, or give it one on Stations.", row.place(column)
+                )
+        places[Limit("rules", index=len(rules))] = row.place("rule")
+        rules.append(ServiceRule(*route, kind == "require", train, frequency))
+    return tuple(rules)
+
+
+def _route(row: Row, stations: Names) -> tuple[int, int] | None:
+    """A service runs both ways, so its ends may come in either order."""
+    a, b = (_named(row, field, stations, "Stations", needed=True) for field in ("first", "last"))
+    if a is None or b is None:
+        return None
+    if a == b:
+        row.table.log.error("A service needs two different ends.", "Change From or To.", row.place("last"))
+        return None
+    return min(a, b), max(a, b)
+
+
+def _named(row: Row, field: str, names: Names, sheet: str, needed: bool = False) -> int | None:
+    name = row.get(field, needed)
+    if name is None:
+        return None
+    if (index := names.find(name)) is None:
+        remedy = suggestion(name, names.names, f"Choose from {listed(names.names)}.")
+        row.table.log.error(f"'{name}' is not on the sheet {sheet}.", remedy, row.place(field))
+    return index

@@ -1,0 +1,145 @@
+"""One cell as the value of one field: units, percentages, times and ranges."""
+
+import re
+from dataclasses import dataclass
+
+from ...line.messages import figure, listed
+from ..grid import Cell, Grid, is_date_or_time, key, text, words
+from ..schema import Field
+from .names import suggestion
+from .numbers import Numbers, UnreadableError, is_dash, refuse_unusable
+
+_LENGTHS = {"km": 1.0, "kilometres": 1.0, "kilometers": 1.0, "mi": 1.609344, "miles": 1.609344}
+_LENGTHS |= dict.fromkeys(("m", "metres", "meters"), 0.001)
+_TIMES = dict.fromkeys(
+    ("min", "mins", "minutes", "mm ss", "m ss", "h mm", "hh mm", "h mm ss", "hh mm ss"), 1.0
+)
+_TIMES |= dict.fromkeys(("s", "sec", "secs", "seconds"), 1 / 60) | dict.fromkeys(("h", "hr", "hours"), 60.0)
+_PER_HOUR = dict.fromkeys(("tph", "trains h", "trains hour", "trains per hour", "per hour", "h"), 1.0)
+_UNITS = {
+    "km": _LENGTHS,
+    "minutes": _TIMES,
+    "period": _TIMES,
+    "percent": {"%": 1.0, "percent": 1.0, "pct": 1.0},
+}
+_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d(?:\.\d+)?)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Heading:
+    field: Field
+    scale: float | None  # turns the unit in the heading into the field's; None for a unit that is not known
+
+
+def match_heading(cell: Cell, fields: tuple[Field, ...]) -> Heading | None:
+    """'Distance (m)', 'distance_km' and 'DISTANCE' all head the distance."""
+    if not isinstance(cell, str) or len(cell) > 80:
+        return None
+    found, before_bracket = words(cell), "".join(words(re.split(r"[(\[]", key(cell))[0]))
+    for field in fields:
+        if any("".join(found) == "".join(words(label)) for label in (field.label, *field.synonyms)):
+            return Heading(field, 1.0)
+    for field in fields:
+        units = _UNITS.get(field.kind, _PER_HOUR)
+        if field.name == "time_limit_s":
+            units = {unit: 60 * minutes for unit, minutes in _TIMES.items()}
+        for label in (field.label, *field.synonyms):
+            name = "".join(words(label.split("(")[0]))
+            for cut in (cut for cut in range(1, len(found) + 1) if "".join(found[:cut]) == name):
+                unit = " ".join(found[cut:]).removeprefix("in ")
+                if not unit or unit in units:
+                    return Heading(field, units.get(unit, 1.0))
+                if before_bracket == name:  # such as a currency, which is harmless unless it scales
+                    scales = units is not _PER_HOUR or re.search("000|thousand|million|min|^k$", unit)
+                    return Heading(field, None if scales else 1.0)
+    return None
+
+
+@dataclass(frozen=True)
+class Reader:
+    grid: Grid
+    numbers: Numbers
+
+    def read(self, row: int, column: int, heading: Heading, peers: tuple[int, ...] = ()) -> str | float:
+        """The cell must not be blank. `peers` are the rows that hold the same field in this column."""
+        field, cell = heading.field, self.grid.at(row, column)
+        refuse_unusable(cell)
+        if field.kind == "choice":
+            return _choice(cell, field)
+        if field.kind in ("text", "station", "train"):
+            return self.grid.label(row, column)
+        if field.blank_is_no_limit and is_dash(cell):
+            raise UnreadableError(
+                "A dash here could mean zero, or no limit.", "Type the number, or clear the cell."
+            )
+        value = self._number(row, column, heading, peers or (row,))
+        shown = f"{field.label} is {value:,.10g}"
+        if field.kind == "whole" and abs(value - round(value)) > 1e-9:
+            raise UnreadableError(f"{shown}, which is not a whole number.", "Round it.")
+        if value < field.lowest:
+            percent = " Type 100 for 100%." if field.kind == "percent" and value > 0 else ""
+            raise UnreadableError(
+                f"{shown}, which is too low.", f"Enter {figure(field.lowest)} or more.{percent}"
+            )
+        if value > field.highest:
+            unit = (
+                " If it is in another unit, name that in the heading."
+                if field.kind in ("km", "minutes")
+                else ""
+            )
+            raise UnreadableError(
+                f"{shown}, past the limit of {figure(field.highest)}.", f"Enter less.{unit}"
+            )
+        return round(value) if field.kind == "whole" else value
+
+    def _number(self, row: int, column: int, heading: Heading, peers: tuple[int, ...]) -> float:
+        kind, cell, scale = heading.field.kind, self.grid.at(row, column), heading.scale or 1.0
+        if kind == "percent":
+            if isinstance(cell, str):
+                return self.numbers.read(key(cell).removesuffix("%"), may_be_large=False)
+            return round(
+                self.numbers.read(cell) * (100 if "%" in self.grid.format_codes(row, column) else 1), 10
+            )
+        if kind in ("km", "minutes", "period") and (clock := self._clock(row, column, kind)):
+            seconds, two_parts = clock
+            if kind == "period" or not two_parts:
+                return seconds / 60
+            # Excel takes 2:30 for hours and minutes. No run takes an hour, so then the column is in m:ss.
+            if any((c := self._clock(peer, column, kind)) and c[1] and c[0] >= 3600 for peer in peers):
+                return seconds / 3600
+            if isinstance(cell, str) and seconds:
+                raise UnreadableError(
+                    f"'{text(cell)}' could be minutes or seconds.", "Type the minutes as a number."
+                )
+            return seconds / 60
+        may_be_large = scale < 1 or kind not in ("km", "minutes")
+        return float(f"{self.numbers.read(cell, may_be_large) * scale:.15g}")
+
+    def _clock(self, row: int, column: int, kind: str) -> tuple[float, bool] | None:
+        """A time in seconds, with 2:30 taken as hours and minutes; and whether it had only those two parts."""
+        cell = self.grid.at(row, column)
+        if isinstance(cell, str):
+            if kind == "km" or not (parts := _CLOCK.fullmatch(key(cell))):
+                return None
+            return 3600 * int(parts[1]) + 60 * float(parts[2]) + float(parts[3] or 0), parts[3] is None
+        if not isinstance(cell, int | float) or not is_date_or_time(
+            codes := self.grid.format_codes(row, column)
+        ):
+            return None
+        if kind == "km" or not 0 <= cell < 10:
+            shown = self.grid.label(row, column)
+            raise UnreadableError(
+                f"Excel has turned this into the date {shown}.", "Format it as a number and retype it."
+            )
+        seconds = round(cell * 86400, 3)
+        return seconds, seconds % 60 == 0 and (seconds >= 3600 or "s" not in codes)
+
+
+def _choice(cell: Cell, field: Field) -> str:
+    for choice in field.choices:
+        if "".join(words(cell)) == "".join(words(choice)):
+            return choice
+    remedy = suggestion(cell, field.choices, "Choose one of them.")
+    raise UnreadableError(
+        f"{field.label} is '{text(cell)}', but the choices are {listed(field.choices)}.", remedy
+    )

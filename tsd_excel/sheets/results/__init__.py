@@ -1,0 +1,1 @@
+"""The one description of the result sheets, and the values that fill them."""

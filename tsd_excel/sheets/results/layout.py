@@ -1,0 +1,190 @@
+"""How a result sheet is described, and how values are laid into it.
+
+A sheet is a stack of blocks, each with room for as many rows as the limits allow. Formats and charts refer
+to those fixed rows, and the rows that a run does not need are hidden. So a host has only to write one grid
+of values and hide some rows, and a cell keeps its meaning from one run to the next.
+"""
+
+import unicodedata
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
+from typing import Literal
+
+Value = str | float | None
+Rows = Sequence[Sequence[Value]]
+Look = Literal["text", "wrap", "whole", "any", "tenth", "cost", "cents", "change", "percent", "load"]
+
+FIRST_ROW = 2  # under the title and the stamp
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    look: Look = "text"
+
+
+@dataclass(frozen=True)
+class Series:
+    block: str
+    column: int
+    draw: Literal["column", "bar", "line", "dashed", "dots", "path"]
+    colour: int
+    second_axis: bool = False
+    name: str = ""  # if not the column's label
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    categories: int  # the column, in each series' block
+    series: tuple[Series, ...]
+    category_title: str = ""
+    value_title: str = ""
+    second_title: str = ""
+    most_rows: int | None = None
+    stacked: bool = False
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """The line diagram. Its block has a column of stations, one of marks per service, and one of labels each."""
+
+    block: str
+
+
+@dataclass(frozen=True)
+class Block:
+    key: str
+    capacity: int  # rows
+    title: str = ""
+    columns: tuple[Column, ...] = ()  # none for running text
+    tone: Literal["plain", "headline", "warning", "quiet"] = "plain"
+    has_total: bool = False  # the last row given goes into the last row of the block, in bold
+    chart: Chart | Diagram | None = None
+    printed: bool = True
+
+    @property
+    def height(self) -> int:
+        return 1 + bool(self.title) + bool(self.columns) + self.capacity
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    widths: tuple[float, ...]
+    blocks: tuple[Block, ...]
+    one_page: bool = False  # upright; else as many landscape pages as it takes
+    always_shown: bool = True
+
+    @cached_property
+    def tops(self) -> dict[str, int]:
+        """Each block's first row of values."""
+        tops, row = {}, FIRST_ROW
+        for block in self.blocks:
+            row += block.height
+            tops[block.key] = row - block.capacity
+        return tops
+
+    @property
+    def marker_row(self) -> int:
+        return FIRST_ROW + sum(block.height for block in self.blocks)
+
+    @property
+    def marker(self) -> str:
+        """Stands in a hidden last row. A sheet without it there is someone else's, or has been rearranged."""
+        shape = [
+            (block.key, block.height, [column.look for column in block.columns]) for block in self.blocks
+        ]
+        return f"tsd-excel {self.name} {zlib.crc32(repr(shape).encode()):08x}"
+
+    @property
+    def width(self) -> int:
+        return max(len(self.widths), *(len(block.columns) for block in self.blocks))
+
+    def block(self, key: str) -> Block:
+        return next(block for block in self.blocks if block.key == key)
+
+
+@dataclass(frozen=True)
+class Page:
+    """A layout with its values. A block that is given none is hidden."""
+
+    layout: Layout
+    title: str
+    stamp: str
+    tables: Mapping[str, Rows] = field(default_factory=dict)
+    texts: Mapping[str, Iterable[str]] = field(default_factory=dict)  # paragraphs
+    labels: Mapping[str, Sequence[str]] = field(default_factory=dict)  # in place of a block's own
+    in_use: bool = True
+
+    @property
+    def visible(self) -> bool:
+        return self.in_use or self.layout.always_shown
+
+    @cached_property
+    def rows(self) -> dict[int, Sequence[Value]]:
+        """By row number. All other rows are empty and hidden."""
+        layout = self.layout
+        rows: dict[int, Sequence[Value]] = {0: [self.title], 1: [self.stamp]}
+        for block in layout.blocks:
+            if not (values := self._values(block)):
+                continue
+            top = layout.tops[block.key]
+            labels = self.labels.get(block.key) or [column.label for column in block.columns]
+            heads: Rows = [[], *[[block.title]] * bool(block.title), *[labels] * bool(block.columns)]
+            rows |= dict(enumerate([*heads, *values], top - len(heads)))
+            if block.has_total:
+                rows[top + block.capacity - 1] = rows.pop(top + len(values) - 1)
+        return {row: [_tidy(value) for value in values] for row, values in rows.items()}
+
+    def _values(self, block: Block) -> Rows:
+        if block.chart:
+            source = block.chart.block if isinstance(block.chart, Diagram) else block.chart.series[0].block
+            return [[]] * block.capacity if self.tables.get(source) else []
+        if block.columns:
+            values = self.tables.get(block.key, [])
+        else:
+            room = sum(self.layout.widths) * (0.72 if block.tone == "headline" else 1.04)
+            values = [
+                [line] for paragraph in self.texts.get(block.key, ()) for line in _wrap(paragraph, room)
+            ]
+        if len(values) > block.capacity:
+            more = (
+                "More on Checks."
+                if self.layout.name != "Checks"
+                else f"{len(values) - block.capacity + 1} more"
+            )
+            values = [*values[: block.capacity - 1], [more]]
+        return values
+
+    def grid(self) -> list[list[Value]]:
+        """Every cell of the layout, from A1."""
+        rows = self.rows | {self.layout.marker_row: [self.layout.marker]}
+        width = self.layout.width
+        return [[*rows.get(row, ()), *[None] * width][:width] for row in range(self.layout.marker_row + 1)]
+
+    def hidden(self) -> list[range]:
+        runs = groupby(range(self.layout.marker_row + 1), self.rows.__contains__)
+        return [range((rows := list(run))[0], rows[-1] + 1) for shown, run in runs if not shown]
+
+
+def _tidy(value: Value) -> Value:
+    """Twelve digits are more than any figure means, and hide the noise of arithmetic."""
+    if value is None or isinstance(value, str):
+        return (value or "")[:2000] or None
+    return float(f"{round(value, 6):.12g}") + 0.0
+
+
+def _wrap(paragraph: str, room: float) -> list[str]:
+    """Running text takes a row per line, because Excel cannot fit a merged cell's height to its text."""
+    lines, used = [""], 0.0
+    for word in paragraph.split():
+        width = 1 + sum(1.9 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in word)
+        if used and used + width > room:
+            lines.append("")
+            used = 0
+        lines[-1], used = f"{lines[-1]} {word}".lstrip(), used + width
+    return lines

@@ -1,0 +1,56 @@
+"""Phrases that several sheets and the console share."""
+
+from math import ceil
+
+from ...line.messages import count
+from ...line.problem import Problem
+from ...solve.solution import Solution
+
+
+def money(problem: Problem, amount: float) -> str:
+    return f"{amount:,.2f} {problem.settings.currency}".rstrip()
+
+
+def gap_pct(solution: Solution) -> str:
+    """Rounded up, so that it promises no more than is proved."""
+    return f"{max(ceil((solution.gap or 0.0) * 10_000), 1) / 100:g}%"
+
+
+def status(solution: Solution) -> str:
+    if solution.status == "time_limit":
+        return f"Not proved; gap {gap_pct(solution)}" if solution.plan else "None found in time"
+    return {"optimal": "Proved optimal", "infeasible": "No plan exists", "evaluated": "As given"}[
+        solution.status
+    ]
+
+
+def headline(solution: Solution) -> str:
+    if solution.status == "time_limit" and solution.plan:
+        return (
+            f"The best plan found in the time allowed. A better one could save {gap_pct(solution)} at most."
+        )
+    return {
+        "optimal": "This plan is proved optimal: no plan within your limits costs less.",
+        "time_limit": "No plan was found in the time allowed, though one may exist.",
+        "infeasible": "No plan can keep to all your limits.",
+        "evaluated": "This is your current plan, costed as it stands.",
+    }[solution.status]
+
+
+def services(solution: Solution) -> str:
+    return "\n".join(map(solution.problem.describe, solution.plan))
+
+
+def difference(problem: Problem, ours: float, theirs: float, other: str) -> str:
+    """'100.00 (5.0%) less than the current plan'."""
+    if abs(ours - theirs) < 0.005:
+        return f"the same as {other}"
+    share = f" ({abs(ours - theirs) / theirs:.1%})" if theirs else ""
+    return f"{money(problem, abs(ours - theirs))}{share} {'less' if ours < theirs else 'more'} than {other}"
+
+
+def scope(problem: Problem, several_periods: bool) -> str:
+    period = f"the period {problem.name}" if several_periods else "one period"
+    currency = f" Costs are in {problem.settings.currency}." if problem.settings.currency else ""
+    length = count(problem.settings.period_min, "minute")
+    return f"Figures are for {period}: {length} and {count(problem.passengers, 'passenger')}.{currency}"

@@ -1,0 +1,273 @@
+"""Every input sheet, column and setting. The parser, the template and the docs' tests all read this."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from ..line.limits import LABELS
+from ..line.problem import MOST_SERVICES, MOST_TRAINS_PER_HOUR
+
+Kind = Literal["text", "choice", "station", "train", "number", "whole", "percent", "km", "minutes", "period"]
+
+TO_FILL = "?"  # marks a cell that the planner has yet to fill in
+LARGEST = 1e12
+SOLVERS = ("auto", "M5", "paper M2", "paper M3", "paper M4", "paper M5")
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column, or a setting."""
+
+    label: str
+    name: str  # of the attribute that it fills
+    kind: Kind
+    help: str
+    required: bool = True  # the column or setting must be there
+    lowest: float = 0
+    highest: float = LARGEST
+    choices: tuple[str, ...] = ()
+    synonyms: tuple[str, ...] = ()
+    blank_is_no_limit: bool = False  # so a dash could mean that, or zero
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: str
+    about: str
+    fields: tuple[Field, ...]
+
+
+def _frequency(name: str, help: str, lowest: int = 0, required: bool = True) -> Field:
+    return Field(LABELS[name], name, "whole", help, required, lowest, MOST_TRAINS_PER_HOUR)
+
+
+def _optional(label: str, name: str, kind: Kind, help: str) -> Field:
+    return Field(label, name, kind, help, required=False)
+
+
+STATIONS = Table(
+    "Stations",
+    "One row per station, in line order. Up is the direction from the first station to the last.",
+    (
+        Field(
+            "Station", "name", "text", "The name that Demand uses.", synonyms=("Station name", "Stop", "Name")
+        ),
+        Field("Distance (km)", "distance_km", "km", "From the previous station.", highest=500),
+        Field(
+            "Run time (min)",
+            "run_time_min",
+            "minutes",
+            "From the previous station, dwell included.",
+            highest=600,
+        ),
+        Field(
+            LABELS["turn_up"],
+            "turn_up",
+            "whole",
+            "Trains per hour that can reverse to run up. Blank for none.",
+        ),
+        Field(
+            LABELS["turn_down"],
+            "turn_down",
+            "whole",
+            "Trains per hour that can reverse to run down. Blank for none.",
+        ),
+        Field(
+            "Turn-back time (min)",
+            "turn_back_min",
+            "minutes",
+            "How long a train takes to reverse.",
+            highest=600,
+        ),
+        _frequency(
+            "min_frequency", "Optional. Replaces the setting, from the previous station.", required=False
+        ),
+        replace(
+            _frequency(
+                "max_frequency", "Optional. Replaces the setting, from the previous station.", 1, False
+            ),
+            blank_is_no_limit=True,
+        ),
+        _optional(
+            "Also known as", "aliases", "text", "Optional. Codes and other names in Demand, with ; between."
+        ),
+    ),
+)
+
+TRAINS = Table(
+    "Trains",
+    "One row per train size.",
+    (
+        Field(
+            "Train", "name", "text", "A name for this size.", synonyms=("Train size", "Train type", "Name")
+        ),
+        Field("Capacity", "capacity", "number", "Passengers on one full train.", lowest=1, highest=1e6),
+        Field(
+            "Fixed cost per hour",
+            "fixed_cost_per_hour",
+            "number",
+            "For each hour that one train is in service.",
+        ),
+        Field("Cost per km", "cost_per_km", "number", "For each km that one train runs."),
+        Field(
+            LABELS["available"],
+            "available",
+            "whole",
+            "Optional. Trains of this size in the fleet. Blank for no limit.",
+            required=False,
+            highest=1e6,
+            blank_is_no_limit=True,
+        ),
+    ),
+)
+
+_FROM = Field("From", "first", "station", "One end of the service.")
+_TO = Field("To", "last", "station", "Its other end.")
+
+CURRENT_PLAN = Table(
+    "Current plan",
+    "Optional. The services that run today, or any plan that you want costed.",
+    (
+        _FROM,
+        _TO,
+        Field("Train", "train", "train", "A size from Trains."),
+        Field(
+            "Frequency",
+            "frequency",
+            "number",
+            "Trains per hour each way.",
+            lowest=0.01,
+            highest=MOST_TRAINS_PER_HOUR,
+        ),
+        _optional("Period", "period", "text", "Optional. Blank for every period."),
+    ),
+)
+
+SERVICE_RULES = Table(
+    "Service rules",
+    "Optional. Services that the plan must run, or must not.",
+    (
+        _FROM,
+        _TO,
+        Field("Rule", "rule", "choice", "require or forbid.", choices=("require", "forbid")),
+        _optional("Train", "train", "train", "Optional. Only with this size."),
+        Field(
+            "Frequency",
+            "frequency",
+            "whole",
+            "Optional. Only at this many an hour.",
+            False,
+            1,
+            MOST_TRAINS_PER_HOUR,
+        ),
+    ),
+)
+
+SETTINGS = Table(
+    "Settings",
+    "Every frequency is in trains per hour in each direction.",
+    (Field("Setting", "setting", "text", ""), Field("Value", "value", "text", "")),
+)
+
+FORMAT = Field(
+    "Format version", "format_version", "whole", "The layout of this workbook. Leave it as it is.", False, 1
+)
+
+SETTING_FIELDS = (
+    Field(
+        "Period (min)",
+        "period_min",
+        "period",
+        "How long the passengers in Demand take to arrive.",
+        True,
+        1,
+        1440,
+    ),
+    Field(
+        "Waiting cost per hour",
+        "waiting_cost_per_hour",
+        "number",
+        "What an hour of one passenger's waiting is worth.",
+    ),
+    Field(
+        LABELS["capacity_reserve_pct"],
+        "capacity_reserve_pct",
+        "percent",
+        "The share of each section's capacity that must stay free.",
+        highest=99,
+    ),
+    Field(
+        LABELS["max_services"],
+        "max_services",
+        "whole",
+        "The most services that a plan may run.",
+        True,
+        1,
+        MOST_SERVICES,
+    ),
+    _frequency("min_service_frequency", "A service that runs at all runs at least this often.", lowest=1),
+    _frequency("min_section_frequency", "The fewest trains in any section, all services together."),
+    _frequency(
+        "max_section_frequency", "The most trains in any section: 60 divided by the shortest headway.", 1
+    ),
+    Field(
+        LABELS["max_train_load_pct"],
+        "max_train_load_pct",
+        "percent",
+        "Optional. No service's trains may be fuller than this share of their capacity. Blank for no rule.",
+        required=False,
+        lowest=10,
+        highest=1000,
+        blank_is_no_limit=True,
+    ),
+    Field(
+        "Transfer penalty (min)",
+        "transfer_penalty_min",
+        "minutes",
+        "Optional. The minutes of waiting that a passenger would accept to avoid changing trains.",
+        required=False,
+        highest=600,
+    ),
+    Field(
+        "Time limit (s)",
+        "time_limit_s",
+        "number",
+        "Optional, 60 if blank. A run ends by then, with the best plan that it has found.",
+        required=False,
+        lowest=0.01,
+        highest=86400,
+    ),
+    Field(
+        "Solver",
+        "solver",
+        "choice",
+        "Optional. Leave it on auto: the others find the same optimum far more slowly.",
+        required=False,
+        choices=SOLVERS,
+    ),
+    _optional("Line name", "line_name", "text", "Optional. Shown on the result sheets."),
+    _optional("Currency", "currency", "text", "Optional. Shown on the result sheets."),
+    _optional(
+        "Detail period",
+        "detail_period",
+        "text",
+        "Optional. With several periods, the one that the detailed sheets show. Blank for the busiest.",
+    ),
+)
+
+PERIODS = Table(
+    "Periods",
+    "Optional. For demand in several periods. Head a further column with any setting to change it for a period.",
+    (
+        Field("Period", "period", "text", "As Demand names it."),
+        replace(
+            SETTING_FIELDS[0],
+            label="Length (min)",
+            help="Blank for Period (min).",
+            synonyms=("Period (min)",),
+        ),
+        *(replace(field, required=False) for field in SETTING_FIELDS[1:] if field.name != "detail_period"),
+    ),
+)
+
+DEMAND = "Demand"
+TABLES = (STATIONS, TRAINS, SETTINGS, CURRENT_PLAN, SERVICE_RULES, PERIODS)
