@@ -74,5 +74,5 @@ def explore(line: Inputs | Location, *, progress: Progress | None = None) -> Res
 
 
 def write(result: Result, path: Location) -> Path:
-    """Save the result sheets and the inputs as .xlsx. Returns the path, which differs if the file was locked."""
+    """Save the result sheets and the inputs as .xlsx. Returns the path: another if this one is locked."""
     return runs.write_results(result._report, Path(path))

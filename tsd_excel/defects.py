@@ -15,9 +15,8 @@ def log_defect() -> Message:
         with tempfile.NamedTemporaryFile(
             "w", encoding="utf-8", prefix="tsd-excel-", suffix=".log", delete=False
         ) as log:
-            log.write(
-                f"tsd-excel {VERSION}, Python {platform.python_version()}, {platform.system()}\n{traceback.format_exc()}"
-            )
+            print(f"tsd-excel {VERSION}, Python {platform.python_version()}, {platform.system()}", file=log)
+            traceback.print_exc(file=log)
     except OSError:
         return Message("error", text, "No log could be written: check that the disk has room.")
     return Message("error", text, f"Please report it, with the log file {log.name}")

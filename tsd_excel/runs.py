@@ -80,7 +80,10 @@ def _refused(inputs: Inputs, error: UnsuitableError) -> InputError:
 
 
 def stamp() -> str:
-    return f"{CALCULATED} on {datetime.now():%Y-%m-%d at %H:%M:%S} by tsd-excel {VERSION}, from the inputs as they were then."
+    return (
+        f"{CALCULATED} on {datetime.now():%Y-%m-%d at %H:%M:%S} by tsd-excel {VERSION}, "
+        "from the inputs as they were then."
+    )
 
 
 def sheet_to_show(report: Report) -> str:

@@ -151,7 +151,10 @@ def _runs(feed: _Feed, route_id: str, stops: dict[str, dict[str, str]]) -> list[
 
 def _order(runs: list[_Run], stops: dict[str, dict[str, str]], route: str) -> list[str]:
     """The one order of stations that every trip keeps to, forward or backward. A trip may skip stations."""
-    remedy = "tsd-excel plans one line with two ends. Type the stations of the part to be planned into a new workbook."
+    remedy = (
+        "tsd-excel plans one line with two ends. "
+        "Type the stations of the part to be planned into a new workbook."
+    )
     patterns = sorted(
         dict.fromkeys(tuple(call.station for call in run.calls) for run in runs), key=len, reverse=True
     )
@@ -255,7 +258,10 @@ def _draft(
         {"first": names[a], "last": names[b], "train": _TRAIN, "frequency": n / 2}
         for (a, b), n in running.most_common(MOST_SERVICES)
     ]
-    text = f"Current plan holds the trips that start from {hour}:00 to {hour}:59 on the busiest weekday, averaged over both directions."
+    text = (
+        f"Current plan holds the trips that start from {hour}:00 to {hour}:59 on the busiest weekday, "
+        "averaged over both directions."
+    )
     left_out = f" Only the {MOST_SERVICES} most frequent of {len(running)} services fit." * (
         len(running) > MOST_SERVICES
     )

@@ -41,7 +41,7 @@ def results_workbook(pages: Sequence[Page], forms: Forms, show: str) -> bytes:
 
 
 def planning_workbook(forms: Forms, pages: Sequence[Page] | None, macros: Path = MACROS) -> bytes:
-    """With pages, the macro workbook; without, its macro-free twin. The same arguments give the same bytes."""
+    """With pages, the macro workbook; without, its macro-free twin. Equal arguments give equal bytes."""
 
     def draw(styles: Styles) -> None:
         draw_start(styles, macros=pages is not None)

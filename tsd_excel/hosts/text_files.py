@@ -19,18 +19,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = (
-    "cp1252",
-    "gb18030",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp932",
-    "cp949",
-    "cp950",
-    "cp1255",
+    *("cp1252", "gb18030", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "cp949", "cp950", "cp1255"),
+    *("cp1256", "cp1257", "cp874", "cp850", "mac_roman"),
 )
-_CODE_PAGES += ("cp1256", "cp1257", "cp874", "cp850", "mac_roman")
 EXCEL_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#SPILL!", "#CALC!")
 HEADING_ROOM = 1000  # rows that titles and notes may add to the longest list
 

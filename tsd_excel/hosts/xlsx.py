@@ -1,4 +1,4 @@
-"""Reads .xlsx and .xlsm with openpyxl, from a copy in memory that holds only the cells with something in them.
+"""Reads .xlsx and .xlsm with openpyxl, from a copy in memory that holds only the filled cells.
 
 openpyxl would build an object for each of a million formatted but empty rows, and in its quick mode
 reports neither merged cells nor formulas that lack a value. One pass over the XML settles all three.
@@ -59,7 +59,10 @@ def read_xlsx(archive: zipfile.ZipFile, name: str, wanted: Callable[[str], bool]
 def _sheet_parts(archive: zipfile.ZipFile, name: str) -> dict[str, str]:
     for info in archive.infolist():
         if _is_shared_part(info.filename) and info.file_size > MOST_PART_BYTES:
-            text = f"'{name}' holds {info.file_size / 1e6:,.0f} MB of texts or styles, past the limit of {MOST_PART_BYTES / 1e6:.0f} MB."
+            text = (
+                f"'{name}' holds {info.file_size / 1e6:,.0f} MB of texts or styles, "
+                f"past the limit of {MOST_PART_BYTES / 1e6:.0f} MB."
+            )
             raise refusal(text, "Copy the tables that are needed into a new file.")
     reader = ExcelReader(archive.fp, read_only=True, keep_links=False)  # type: ignore[arg-type]
     reader.read_manifest()
@@ -128,7 +131,7 @@ def plain(value: Any) -> Cell:
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, date | time | timedelta):
-        return float(to_excel(value))  # type: ignore[arg-type]
+        return float(to_excel(value))
     return None if value == "" else value
 
 

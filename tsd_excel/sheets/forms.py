@@ -21,7 +21,7 @@ BUTTONS = {
 
 _STEPS = (
     "1. Describe the line on Stations, Trains and Settings. Cells that you may edit are pale yellow.",
-    "2. Paste the OD matrix, with its station names, into Demand. Trips are matched by name, never by position.",
+    "2. Paste the OD matrix, with its station names, into Demand. Trips are matched by name, not position.",
 )
 _ON_FILE = (
     "Save this workbook, and drag its file onto tsd-excel.exe. The results open in a new workbook.",
@@ -29,7 +29,7 @@ _ON_FILE = (
 )
 _CHANGING = (
     "Add one: insert its row on Stations, and give it a row and a column anywhere in Demand.",
-    "Remove one: delete its row on Stations, and lengthen the next section. Checks counts the trips left out.",
+    "Remove one: delete its row on Stations, and lengthen the next section. Checks counts the lost trips.",
     "Rename one: change it on Stations, and type the old name under Also known as.",
 )
 
@@ -42,7 +42,7 @@ START_WITH_MACROS = {
         "Import demand reads a fare system's export, and keeps the demand that it replaces.",
     ),
     "If the buttons do nothing, macros are blocked": (
-        "1. Close this workbook. In File Explorer, right-click it, choose Properties, tick Unblock and press OK.",
+        "1. Close this workbook. In File Explorer, right-click it, choose Properties and tick Unblock.",
         "2. Open it again, and press Enable Content in the yellow bar.",
     ),
     "If macros are not allowed at all": _ON_FILE,
@@ -69,7 +69,8 @@ def demand_sheet(period: str) -> str:
     name = period.replace(":", ".")
     safe = re.sub(r"[\\/?*\[\]'\x00-\x1f]", ".", name).strip(" -_")
     if safe != name or len(name.encode("utf-16-le")) > 48:
-        safe = f"{safe.encode('utf-16-le')[:36].decode('utf-16-le', 'ignore')}~{zlib.crc32(period.encode()) % 0x10000:04x}"
+        start = safe.encode("utf-16-le")[:36].decode("utf-16-le", "ignore")
+        safe = f"{start}~{zlib.crc32(period.encode()) % 0x10000:04x}"
     return f"{DEMAND} {safe}"
 
 

@@ -14,6 +14,7 @@ MOST_CELLS = 30_000_000
 MOST_BYTES = 500_000_000
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
+_WORD = re.compile(r"(?:[^\W_]|[\u0900-\u0e7f])+|%")  # Indian and Thai vowel signs are not letters to \w
 _LOOK_ALIKES = _INVISIBLE | str.maketrans("‐‑‒–—−‘’`´“”", "------''''\"\"")
 
 
@@ -48,7 +49,7 @@ class Grid:
         return (blank(self.at(row, column)) and self.merged_into(row, column)) or (row, column)
 
     def format_codes(self, row: int, column: int) -> str:
-        """The cell's number format without its literal text, colours and locale. Empty unless it is a number."""
+        """A number's format without its literal text, colours and locale. Empty for other cells."""
         if not isinstance(self.at(row, column), int | float):
             return ""
         return format_codes(self.number_format(row, column))
@@ -97,7 +98,11 @@ def key(cell: Cell) -> str:
 
 def words(cell: Cell) -> list[str]:
     """'OriginStation_ID' gives origin, station and id."""
-    return re.findall(r"[^\W_]+|%", key(re.sub("(?<=[a-z])(?=[A-Z])", " ", text(cell))))
+    return _WORD.findall(key(re.sub("(?<=[a-z])(?=[A-Z])", " ", text(cell))))
+
+
+def vocabulary(*lines: str) -> frozenset[str]:
+    return frozenset(words(" ".join(lines)))
 
 
 def blank(cell: Cell) -> bool:

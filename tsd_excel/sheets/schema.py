@@ -256,7 +256,8 @@ SETTING_FIELDS = (
 
 PERIODS = Table(
     "Periods",
-    "Optional. For demand in several periods. Head a further column with any setting to change it for a period.",
+    "Optional. For demand in several periods. "
+    "Head a further column with any setting to change it for a period.",
     (
         Field("Period", "period", "text", "As Demand names it."),
         replace(

@@ -57,13 +57,12 @@ def _formats(styles: Styles, layout: Layout, block: Block) -> dict[int, list[For
         formats[top - 1] = [
             styles("header", "text" if look in ("text", "wrap") else "right", *quiet) for look in looks
         ]
-        formats |= dict.fromkeys(
-            range(top, top + block.capacity), [styles("cell", look, *quiet) for look in looks]
-        )
+        cells = [styles("cell", look, *quiet) for look in looks]
+        formats |= dict.fromkeys(range(top, top + block.capacity), cells)
         if block.has_total:
             formats[top + block.capacity - 1] = [styles("cell", look, "total") for look in looks]
     elif not block.chart:
-        formats |= dict.fromkeys(range(top, top + block.capacity), [styles(block.tone)])
+        formats |= {row: [styles(block.tone)] for row in range(top, top + block.capacity)}
     return formats
 
 

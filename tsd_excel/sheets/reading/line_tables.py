@@ -70,7 +70,10 @@ def _doubt_running_totals(rows: list[Row], stations: tuple[Station, ...]) -> Non
     for field in ("distance_km", "run_time_min"):
         values = [getattr(station, field) for station in stations]
         if len(values) > 8 and values == sorted(set(values)):
-            text = "Each value in this column is larger than the one before, as if measured from the first station."
+            text = (
+                "Each value in this column is larger than the one before, "
+                "as if measured from the first station."
+            )
             rows[0].table.log.add(
                 "warning", text, "Give each from the previous station.", rows[-1].place(field)
             )

@@ -5,24 +5,12 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher
 
-from ..grid import Cell, key, text, words
+from ..grid import Cell, key, text, vocabulary, words
 
-_TOTALS = {
-    *(
-        "total",
-        "totals",
-        "subtotal",
-        "sum",
-        "all",
-        "summe",
-        "gesamt",
-        "gesamtergebnis",
-        "insgesamt",
-        "totale",
-    ),
-    *("totaal", "totalt", "suma", "soma", "somme", "razem", "celkem", "toplam", "итого", "всего", "σύνολο"),
-    *("合计", "总计", "合計", "總計", "小计", "总和", "計", "합계", "कुल", "المجموع", "jumlah"),
-}
+_TOTALS = vocabulary(
+    "total totals subtotal sum all summe gesamt gesamtergebnis insgesamt totale totaal totalt suma soma",
+    "somme razem celkem toplam итого всего σύνολο 合计 总计 合計 總計 小计 总和 計 합계 कुल المجموع jumlah",
+)
 
 
 def is_total(cell: Cell) -> bool:
@@ -35,7 +23,7 @@ def _bare(cell: Cell) -> str:
 
 
 def nearest(cell: Cell, names: Iterable[str], likeness: float = 0.8) -> str | None:
-    """The name that this one most likely misspells or shortens. Names that differ in a number are not alike."""
+    """The name that this one most likely misspells or shortens. Their numbers must be the same."""
     ours, our_words, best, best_score = _bare(cell), set(words(cell)), None, likeness
     matcher, numbers = SequenceMatcher(b=ours, autojunk=False), re.findall(r"\d+", ours)
     for name in names:

@@ -59,7 +59,10 @@ def read_settings(table: Found, changes: Mapping[str, Cell], places: Places) -> 
                 Place(table.grid.name),
             )
     if (version := values.pop(FORMAT.name, None) or 1) > FORMAT_VERSION:
-        text = f"This workbook has format version {version}, and this program reads versions up to {FORMAT_VERSION}."
+        text = (
+            f"This workbook has format version {version}, "
+            f"and this program reads versions up to {FORMAT_VERSION}."
+        )
         log.error(text, "Use a newer tsd-excel.", places[setting(FORMAT.name)])
     if 0 < (reserve := values.get("capacity_reserve_pct") or 0) < 1:
         text, remedy = (

@@ -116,7 +116,7 @@ class Reader:
         return float(f"{self.numbers.read(cell, may_be_large) * scale:.15g}")
 
     def _clock(self, row: int, column: int, kind: str) -> tuple[float, bool] | None:
-        """A time in seconds, with 2:30 taken as hours and minutes; and whether it had only those two parts."""
+        """A time in seconds, with 2:30 taken as hours and minutes; and whether it had only two parts."""
         cell = self.grid.at(row, column)
         if isinstance(cell, str):
             if kind == "km" or not (parts := _CLOCK.fullmatch(key(cell))):

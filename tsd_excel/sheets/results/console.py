@@ -23,4 +23,7 @@ def console_lines(report: Report) -> Iterator[str]:
             (day.studies.turn_backs, "new turn-back"),
         ):
             if changes and changes[0].saving >= 0.005:
-                yield f"The best {kind} saves {wording.money(day.detail.problem, changes[0].saving)}: {changes[0].label}."
+                yield (
+                    f"The best {kind} saves {wording.money(day.detail.problem, changes[0].saving)}: "
+                    f"{changes[0].label}."
+                )

@@ -157,7 +157,8 @@ def day(report: Report, title: str, stamp: str) -> Page:
         saved = f"{wording.money(problem, abs(sum(savings)))} {'less' if sum(savings) >= 0 else 'more'}"
         about.append(f"That is {saved} than the best single full-length service{among}.")
     about.append(
-        f"Each period is planned on its own. The detailed sheets show the period {problem.name}; choose another with the setting Detail period."
+        f"Each period is planned on its own. The detailed sheets show the period {problem.name}; "
+        "choose another with the setting Detail period."
     )
     hours, passengers = (sum(getattr(p.problem, name) for p in periods) for name in ("hours", "passengers"))
     total: list[Value] = ["Total", None if whole == "the day" else "Incomplete", None, 60 * hours, passengers]

@@ -50,7 +50,7 @@ class Chart:
 
 @dataclass(frozen=True)
 class Diagram:
-    """The line diagram. Its block has a column of stations, one of marks per service, and one of labels each."""
+    """The line diagram. Its block has a column of stations, then marks and labels by service."""
 
     block: str
 

@@ -18,7 +18,8 @@ def result_pages(report: Report, stamp: str) -> list[Page]:
     name, shown = report.inputs.settings.line_name, report.day.detail.shown
     line = f": {name}" if name else ""
     without_plan = [period for period in report.day.periods if not period.shown.plan]
-    headline = f"Nothing stopped this run. It has {count(sum(m.level == 'warning' for m in report.messages), 'warning')}."
+    warnings = sum(message.level == "warning" for message in report.messages)
+    headline = f"Nothing stopped this run. It has {count(warnings, 'warning')}."
     if without_plan:
         several = f"{len(without_plan)} of the {len(report.day.periods)} periods ended without a plan."
         headline = several if report.several_periods else wording.headline(shown)

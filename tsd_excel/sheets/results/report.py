@@ -50,7 +50,10 @@ class Report:
         for reason in period.reasons:
             yield Message(level, reason.text, reason.remedy, self.inputs.place(problem, reason.limit))
         if best.status == "time_limit":
-            text = f"The search stopped before it had a proof. A better plan could save {wording.gap_pct(best)} at most."
+            text = (
+                "The search stopped before it had a proof. "
+                f"A better plan could save {wording.gap_pct(best)} at most."
+            )
             remedy = "Raise Time limit (s), or allow fewer services or turn-backs."
             place = self.inputs.place(problem, setting("time_limit_s"))
             yield Message(level, text if best.plan else wording.headline(best), remedy, place)
@@ -75,7 +78,8 @@ class Report:
         for figures in detail.shown.evaluation.overloaded if detail.shown.evaluation else ():
             text = (
                 f"Overloaded: the {problem.trains[figures.service.train].name} trains of the service "
-                f"{problem.span(*figures.service.route)} are {figures.peak_load_factor:.1%} full from {figures.peak_at}."
+                f"{problem.span(*figures.service.route)} are {figures.peak_load_factor:.1%} full from "
+                f"{figures.peak_at}."
             )
             yield Message("warning", text, remedy * (detail.shown is detail.best), place)
         others = [
@@ -89,7 +93,10 @@ class Report:
 
     def _skipped_variants(self) -> Iterator[Message]:
         if self.day.studies and self.day.studies.skipped:
-            text = f"Time ran out with {count(self.day.studies.skipped, 'variant')} of the studies still to solve."
+            text = (
+                f"Time ran out with {count(self.day.studies.skipped, 'variant')} of the studies still to "
+                "solve."
+            )
             yield Message(
                 "warning",
                 text,

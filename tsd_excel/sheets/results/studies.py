@@ -20,14 +20,18 @@ def study_pages(report: Report, studies: Studies, line: str, stamp: str) -> list
         "current": [[None, *_point(period.current)[1:]]] if period.current else [],
     }
     about_trade_off = (
-        "Each efficient plan is the best one at some waiting cost, from an eighth of yours to eight times it. "
+        "Each efficient plan is best at some waiting cost, from an eighth of yours to eight times it. "
         "Hours of waiting include any transfer penalty."
     )
-    about_limits = "Each row eases a limit by one step and solves again. With whole trains, a limit can cost money even where the plan does not touch it."
+    about_limits = (
+        "Each row eases a limit by one step and solves again. With whole trains, "
+        "a limit can cost money even where the plan does not touch it."
+    )
     about_turn_backs = (
-        f"Each row adds one turn-back and solves again. It is assumed to turn {count(studies.turn_back_capacity, 'train')} "
-        f"an hour in each direction and to take {figure(studies.turn_back_min)} minutes, the medians of those that "
-        "the line has. The cost of building it is not included."
+        "Each row adds one turn-back and solves again. It is assumed to turn "
+        f"{count(studies.turn_back_capacity, 'train')} an hour in each direction and to take "
+        f"{figure(studies.turn_back_min)} minutes, the medians of those that the line has. "
+        "The cost of building it is not included."
     )
     limits: Rows = [[*_change(change, total), "Yes" if change.touched else "No"] for change in studies.limits]
     turn_backs = [_change(change, total) for change in studies.turn_backs]
@@ -45,7 +49,7 @@ def study_pages(report: Report, studies: Studies, line: str, stamp: str) -> list
     return [
         Page(layout, title + line, stamp, tables, {"about": [*about, scope]})
         for layout, title, tables, about in sheets
-    ]  # type: ignore[arg-type]
+    ]
 
 
 def _plan(solution: Solution) -> list[Value]:

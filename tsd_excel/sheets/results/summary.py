@@ -37,12 +37,10 @@ def summary(report: Report, title: str, stamp: str) -> Page:
     ]
     names = [f"{shown.problem.trains[s.train].name}, {s.frequency:g} an hour" for s in shown.plan]
     names += [""] * (MOST_SERVICES - len(names))
-    tables = {
+    tables: dict[str, Rows] = {
         "plan": _plan(period.shown),
         "marks": _marks(shown),
-        "cost": [
-            [label, *(cost and getattr(cost, part) for cost in costs)] for label, part in _PARTS.items()
-        ],
+        "cost": [[label, *(getattr(cost, part, None) for cost in costs)] for label, part in _PARTS.items()],
         "no_overload": _plan(no_overload),
     }
     labels = {
@@ -96,7 +94,8 @@ def story(report: Report) -> Iterator[str]:
     if period.shown.evaluation:
         fleet = zip(problem.trains, period.shown.evaluation.fleet, strict=True)
         needs = ", ".join(f"{needed} x {train.name}" for train, needed in fleet if needed)
-        yield f"Trains needed: {needs}. Passengers make {count(round(period.shown.evaluation.transfers), 'transfer')}."
+        transfers = count(round(period.shown.evaluation.transfers), "transfer")
+        yield f"Trains needed: {needs}. Passengers make {transfers}."
 
 
 def _plan(solution: Solution | None) -> Rows:

@@ -11,7 +11,7 @@ from .roles import DESTINATIONS, ORIGINS, is_caption, opposite, roles
 
 
 def captions_around(grid: Grid, header: int, side: int, end: int) -> Iterator[tuple[Place, int]]:
-    """Texts that may name an axis, the corner first. Each has 1 if it stands by the rows, or -1 if by the columns."""
+    """Texts that may name an axis, the corner first. With each, 1 for by the rows or -1 by the columns."""
     yield grid.place(header, side), 1
     for row in range(max(header - 2, 0), header):
         yield from ((grid.place(row, c), 1 if c == side else -1) for c in range(side, len(grid.rows[header])))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....line.messages import Place, count, listed, refusal
 from ....line.problem import MOST_PERIODS, Flags, Floats, Ints
-from ...grid import MOST_ROWS, Cell, Fault, Grid, blank, key, text, words
+from ...grid import MOST_ROWS, Cell, Fault, Grid, blank, key, text, vocabulary, words
 from ..log import MOST_PER_SHEET, Log
 from ..names import Names, is_total, suggestion
 from ..numbers import Numbers, UnreadableError, looks_numeric
@@ -18,22 +18,11 @@ from .roles import DESTINATIONS, ORIGINS, roles
 from .trips import Trips, passengers_in
 
 _PERIOD_HEADINGS = ("period", "hour")
-_TIMES = {"period", "hour", "time", "day", "date", "weekday", "month", "year", "band", "时段", "日期", "小时"}
-_COUNTS = {
-    *(
-        "passengers",
-        "passenger",
-        "pax",
-        "trips",
-        "riders",
-        "ridership",
-        "journeys",
-        "count",
-        "volume",
-        "demand",
-    ),
-    *("flow", "fahrgäste", "voyageurs", "pasajeros", "viajes", "客流", "客流量", "人数", "人次"),
-}
+_TIMES = vocabulary("period hour time day date weekday month year band 时段 日期 小时")
+_COUNTS = vocabulary(
+    "passengers passenger pax trips riders ridership journeys count volume demand flow",
+    "fahrgäste voyageurs pasajeros viajes 客流 客流量 人数 人次",
+)
 SAMPLE_ROWS = 300
 
 
@@ -76,13 +65,8 @@ def find_listing(grid: Grid, stations: Names) -> Listing | None:
         if len(ends) == 2 and width >= 3:
             first = grid.rows[below[0]] if below else ()
             fits = sum(not blank(cell) for cell in first) <= width + 2
-            found = Listing(
-                grid,
-                header,
-                ends[0],
-                ends[1],
-                fits and not any(blank(grid.at(*[*below, header][:1], c)) for c in ends),
-            )
+            filled = not below or not any(blank(grid.at(below[0], column)) for column in ends)
+            found = Listing(grid, header, ends[0], ends[1], fits and filled)
             if found.certain:
                 break
     return found
@@ -94,13 +78,8 @@ def read_listing(listing: Listing, stations: Names, query: Query, log: Log) -> T
 
 class _ListReader:
     def __init__(self, listing: Listing, stations: Names, query: Query, log: Log) -> None:
-        self.listing, self.grid, self.stations, self.query, self.log = (
-            listing,
-            listing.grid,
-            stations,
-            query,
-            log,
-        )
+        self.listing, self.grid = listing, listing.grid
+        self.stations, self.query, self.log = stations, query, log
         self.top = listing.header + 1
         self.body = self.grid.rows[self.top :]
         if len(self.body) > MOST_ROWS:
@@ -137,7 +116,10 @@ class _ListReader:
             text(self.grid.at(self.listing.header, c))
             for c in (self.listing.origin, self.listing.destination)
         )
-        reading = f"The list was read as trips from '{origin}' to '{destination}', counted in '{self.headings[counted]}'."
+        reading = (
+            f"The list was read as trips from '{origin}' to '{destination}', "
+            f"counted in '{self.headings[counted]}'."
+        )
         self.log.add("note", reading, place=self._heading(self.listing.origin))
         return Trips(self.grid.name, labels, names, indices[0], indices[1], period[used], passengers[used])
 
@@ -279,7 +261,7 @@ class _ListReader:
         return names, np.array([index.get(key(label), 0) for label in labels])[found.codes]
 
     def _ask_about_repeats(self, pairs: Ints, used: Flags, taken: set[int | None]) -> None:
-        """Repeated pairs are added up, unless another column tells them apart: it may name periods or days."""
+        """Repeated pairs are added up, unless another column, such as a day, tells them apart."""
         distinct, pair = np.unique(pairs, return_inverse=True)
         repeats = len(pairs) - len(distinct)
         for column, heading in self.headings.items():

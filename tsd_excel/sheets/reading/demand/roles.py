@@ -1,111 +1,24 @@
 """The words by which headings and captions tell origins from destinations."""
 
-from ...grid import Cell, words
+from ...grid import Cell, vocabulary, words
 
 ORIGINS, DESTINATIONS = "origins", "destinations"
 
-_ROLES = dict.fromkeys(
-    (
-        *(
-            "origin",
-            "origins",
-            "orig",
-            "from",
-            "o",
-            "entry",
-            "entries",
-            "ent",
-            "entrance",
-            "boarding",
-            "boardings",
-        ),
-        *(
-            "board",
-            "source",
-            "start",
-            "von",
-            "quelle",
-            "origine",
-            "origen",
-            "origem",
-            "desde",
-            "herkomst",
-            "van",
-        ),
-        *(
-            "起点",
-            "起点站",
-            "出发",
-            "出发站",
-            "起始站",
-            "进站",
-            "进站站点",
-            "上车站",
-            "出発駅",
-            "乗車駅",
-            "откуда",
-        ),
-    ),
-    ORIGINS,
-) | dict.fromkeys(
-    (
-        *(
-            "destination",
-            "destinations",
-            "dest",
-            "to",
-            "d",
-            "exit",
-            "exits",
-            "ext",
-            "alighting",
-            "alightings",
-        ),
-        *(
-            "alight",
-            "target",
-            "end",
-            "nach",
-            "ziel",
-            "destino",
-            "destinazione",
-            "hasta",
-            "bestemming",
-            "naar",
-        ),
-        *(
-            "终点",
-            "终点站",
-            "到达",
-            "到达站",
-            "目的站",
-            "出站",
-            "出站站点",
-            "下车站",
-            "到着駅",
-            "降車駅",
-            "куда",
-        ),
-    ),
-    DESTINATIONS,
+_ORIGIN_WORDS = vocabulary(
+    "origin origins orig from o entry entries ent entrance boarding boardings board source start",
+    "von quelle origine origen origem desde herkomst van откуда",
+    "起点 起点站 出发 出发站 起始站 进站 进站站点 上车站 出発駅 乗車駅",
 )
-_FILLERS = {
-    *(
-        "station",
-        "stations",
-        "stop",
-        "stops",
-        "code",
-        "codes",
-        "name",
-        "names",
-        "id",
-        "two",
-        "letter",
-        "total",
-    ),
-    *("totals", "row", "rows", "column", "columns", "down", "across", "are", "is", "the", "of", "in", "zone"),
-}
+_DESTINATION_WORDS = vocabulary(
+    "destination destinations dest to d exit exits ext alighting alightings alight target end",
+    "nach ziel destino destinazione hasta bestemming naar куда",
+    "终点 终点站 到达 到达站 目的站 出站 出站站点 下车站 到着駅 降車駅",
+)
+_ROLES = dict.fromkeys(_ORIGIN_WORDS, ORIGINS) | dict.fromkeys(_DESTINATION_WORDS, DESTINATIONS)
+_FILLERS = vocabulary(
+    "station stations stop stops code codes name names id two letter total totals",
+    "row rows column columns down across are is the of in zone",
+)
 
 
 def roles(cell: Cell) -> list[str]:

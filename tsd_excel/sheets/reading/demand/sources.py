@@ -31,7 +31,10 @@ def from_sheets(grids: Sequence[Grid], stations: Names, query: Query, log: Log) 
         for grid in others:
             if tables[grid]:
                 problem = f"Both this sheet and '{plain.name}' hold demand."
-                remedy = "To plan several periods, name each sheet Demand and its period. Otherwise rename this one."
+                remedy = (
+                    "To plan several periods, name each sheet Demand and its period. "
+                    "Otherwise rename this one."
+                )
                 log.error(problem, remedy, Place(grid.name))
         return from_file([plain], stations, query, log)
     if len(others) > MOST_PERIODS:

@@ -62,18 +62,23 @@ def on_line(trips: Trips, stations: Names, log: Log) -> Floats:
     if same := trips.passengers[~moving & (origin < size)].sum():
         log.add("note", f"Left out: {count(same, 'trip')} from a station to itself.", place=sheet)
     lost = trips.passengers * (moving & ~kept)
-    by_name = sum(np.bincount(end, lost, size + len(others)) for end in (origin, destination))
+    by_name = np.bincount(origin, lost, size + len(others)) + np.bincount(
+        destination, lost, size + len(others)
+    )
     strangers = {
         place_of[i]: label for i, label in reversed(list(enumerate(trips.labels))) if found[i] is None
     }
     ranked = [
         (label, by_name[i]) for i, label in sorted(strangers.items(), key=lambda s: (-by_name[s[0]], s[0]))
-    ]  # type: ignore[index]
+    ]
     absent = [name for index, name in enumerate(stations.names) if index not in set(found)]
     _review_names(ranked, absent, stations, log, sheet)
     if lost.any():
         names = listed((label.value for label, _ in ranked), most=5)
-        text = f"Left out: {count(lost.sum(), 'trip')} to or from {count(len(ranked), 'place')} not on this line ({names})."
+        text = (
+            f"Left out: {count(lost.sum(), 'trip')} to or from {count(len(ranked), 'place')} not on this "
+            f"line ({names})."
+        )
         remedy = (
             "If those passengers ride this line, list such places under Also known as at their interchange."
         )
