@@ -70,17 +70,18 @@ def draw_chart(book: Any, layout: Layout, spec: Chart) -> Any:
     categories = {
         **_AXIS,
         "name": spec.category_title,
-        **(_GRID if scatter else {"text_axis": True}),
-        "reverse": sideways,
+        **(_GRID | {"num_format": "#,##0"} if scatter else {"text_axis": True}),
+        **({"reverse": True, "interval_unit": 1} if sideways else {}),
     }
     values = {
         **_AXIS,
         **_GRID,
         "name": spec.value_title,
-        "num_format": "#,##0",
+        "num_format": "0%" if spec.shares else "#,##0",
         **({} if scatter else {"min": 0}),
+        **({"label_position": "high"} if sideways else {}),
     }
-    # A bar chart's categories run down its y axis; reversed, they take the value axis to the top.
+    # A bar chart's categories run down its y axis; reversed, they would take its figures to the top.
     chart.set_x_axis(values if sideways else categories)
     chart.set_y_axis(categories if sideways else values)
     chart.set_title({"name": spec.title, "name_font": {"size": 12, "color": NAVY}})
@@ -95,7 +96,7 @@ def _pen(series: Series) -> dict[str, Any]:
     pens: dict[str, dict[str, Any]] = {
         "line": {"line": {**colour, "width": 2.25}},
         "dashed": {"line": {**colour, "width": 1.75, "dash_type": "dash"}},
-        "dots": {"line": {"none": True}, "marker": {**dot, "type": "diamond", "size": 9}},
+        "dots": {"line": {"none": True}, "marker": {**dot, "type": "diamond", "size": 11}},
         "path": {"line": {**colour, "width": 1.75}, "marker": {**dot, "size": 6}},
     }
     return pens.get(series.draw, {"fill": colour, "gap": 50})

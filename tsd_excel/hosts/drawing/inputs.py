@@ -30,8 +30,8 @@ INPUT_TAB = PALETTE[1]
 _ROOM = {
     STATIONS: MOST_STATIONS,
     TRAINS: MOST_TRAIN_SIZES,
-    CURRENT_PLAN: 24,
-    SERVICE_RULES: 24,
+    CURRENT_PLAN: 20,
+    SERVICE_RULES: 20,
     PERIODS: MOST_PERIODS,
 }
 _LISTS = {"station": ("StationNames", STATIONS), "train": ("TrainNames", TRAINS)}
@@ -93,8 +93,8 @@ def _table(styles: Styles, table: Table, records: Sequence[Record], roomy: bool)
         longest = max((len(value) for value in values if isinstance(value, str)), default=0)
         sheet.set_column(column, column, min(max(longest + 3, 22), 70) if field.kind in _WORDS else 18)
         put(sheet, HEADER - 1, column, field.help, styles("help"))
-        put(sheet, HEADER, column, field.label, styles("header", *["right"] * (field.kind not in _WORDS)))
-        style = styles("input", "literal" if field.kind in _WORDS else "right")
+        put(sheet, HEADER, column, field.label, styles("header", "text" if field.kind in _WORDS else "right"))
+        style = styles("input", *(("literal", "text") if field.kind in _WORDS else ("right",)))
         for row, value in enumerate([*values, *[None] * (rows - len(values))], HEADER + 1):
             put(sheet, row, column, value, style)
         _validate(sheet, (HEADER + 1, column, HEADER + max(rows, _ROOM[table]), column), field)
@@ -106,7 +106,7 @@ def _table(styles: Styles, table: Table, records: Sequence[Record], roomy: bool)
 
 def _settings(styles: Styles, values: Record) -> Sheet:
     sheet = styles.new_sheet(SETTINGS.sheet, SETTINGS.sheet, SETTINGS.about, INPUT_TAB)
-    for column, (label, width) in enumerate((("Setting", 26), ("Value", 30), ("What it means", 100))):
+    for column, (label, width) in enumerate((("Setting", 26), ("Value", 36), ("What it means", 100))):
         sheet.set_column(column, column, width)
         put(sheet, HEADER - 1, column, label, styles("header"))
     for row, field in enumerate((*SETTING_FIELDS, FORMAT), HEADER):
@@ -162,7 +162,7 @@ def draw_demand(
     sheet.set_column(1, 1, min(max(longest + 2, 12), 46))
     sheet.set_column(left, right, 7.5)
     sheet.set_row(HEADER, 20 if longest <= 7 else min(5.6 * longest + 8, 150))
-    label = styles("input", "literal", bold=True, font_color=NAVY)
+    label = styles("input", "literal", "text", bold=True, font_color=NAVY)
     heading = styles(
         "input",
         "literal",
@@ -176,7 +176,7 @@ def draw_demand(
     total = styles("whole", bg_color=PALE_BLUE)
     put(sheet, HEADER, 0, "Total", styles("header", "right"))
     put(sheet, HEADER - 1, 1, "Total", styles("header"))
-    put(sheet, HEADER, 1, "From \\ To", styles("header"))
+    put(sheet, HEADER, 1, "From \\ To", styles("header", "text"))
     values = np.zeros((size, size)) if trips is None else trips
     for index in range(MOST_STATIONS if roomy else size):
         row, column, name = top + index, left + index, names[index] if index < size else None

@@ -13,6 +13,7 @@ def draw_page(styles: Styles, page: Page, refillable: bool) -> Sheet:
     sheet = styles.new_sheet(layout.name, page.title, page.stamp, NAVY, upright=layout.one_page)
     for column, width in enumerate(layout.widths):
         sheet.set_column(column, column, width)
+    sheet.set_column(len(layout.widths), layout.width, 24)  # not printed
     for block in layout.blocks:
         for row, formats in _formats(styles, layout, block).items():
             if refillable or row in page.rows:
@@ -31,13 +32,15 @@ def draw_page(styles: Styles, page: Page, refillable: bool) -> Sheet:
             chart.set_size({"width": width - 4, "height": block.capacity * ROW_PIXELS - 2})
             # Position 4 anchors it as if no row were hidden, so that it folds and unfolds with its rows.
             options = {"object_position": 4, "description": getattr(spec, "title", "Line diagram")}
+            chart.chart_name = block.key
             sheet.insert_chart(layout.tops[block.key], 0, chart, options)
-    put(sheet, layout.marker_row, 0, layout.marker)
+    put(sheet, layout.marker_row, layout.width - 1, layout.marker)
+    for row, lines in page.text_lines().items():
+        sheet.set_row(row, min(15 * lines + 2, 409))
     for run in page.hidden():
         for row in run:
             sheet.set_row(row, options={"hidden": True})
-    last = [block for block in layout.blocks if block.printed][-1]
-    sheet.print_area(0, 0, layout.tops[last.key] + last.capacity - 1, len(layout.widths) - 1)
+    _set_up_printing(sheet, layout)
     alarm = styles(font_color=RED, bold=True)
     sheet.conditional_format(
         1, 0, 1, 0, {"type": "text", "criteria": "begins with", "value": "OUT OF DATE", "format": alarm}
@@ -45,6 +48,14 @@ def draw_page(styles: Styles, page: Page, refillable: bool) -> Sheet:
     if not page.visible:
         sheet.hide()
     return sheet
+
+
+def _set_up_printing(sheet: Sheet, layout: Layout) -> None:
+    last = [block for block in layout.blocks if block.printed][-1]
+    sheet.print_area(0, 0, layout.tops[last.key] + last.capacity - 1, len(layout.widths) - 1)
+    sheet.set_h_pagebreaks([layout.tops[b.key] + b.capacity - b.height for b in layout.blocks if b.new_page])
+    if last.columns and not layout.one_page:
+        sheet.repeat_rows(layout.tops[last.key] - 1)
 
 
 def _formats(styles: Styles, layout: Layout, block: Block) -> dict[int, list[Format]]:

@@ -19,7 +19,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "section": {"bold": True, "font_size": 12, "font_color": NAVY},
     "header": {"bold": True, "font_color": "white", "bg_color": NAVY, "text_wrap": True, "valign": "vcenter"},
     "help": {"font_color": MUTED, "font_size": 9, "text_wrap": True, "valign": "bottom"},
-    "cell": {"bottom": 1, "bottom_color": RULE, "valign": "top"},
+    "cell": {"bottom": 1, "bottom_color": RULE, "valign": "vcenter"},
     "total": {"bold": True, "bg_color": PALE_BLUE},
     "input": {"bg_color": PALE_YELLOW, "border": 1, "border_color": RULE, "valign": "top"},
     "literal": {"num_format": "@"},

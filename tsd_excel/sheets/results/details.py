@@ -67,7 +67,8 @@ def services(report: Report, e: Evaluation, title: str, stamp: str) -> Page:
         "Trains needed is the round trip times the frequency, rounded up, with no spares. "
         "Passengers board the first train that is worth taking, whatever its size.",
     ]
-    labels = {"loads": ["From", "To", *(problem.span(*service.route) for service in e.plan)]}
+    spans = (" to ".join(wording.shortened(names[end], 10) for end in service.route) for service in e.plan)
+    labels = {"loads": ["From", "To", *spans]}
     return Page(SERVICES, title, stamp, tables, {"about": about}, labels)
 
 
@@ -76,21 +77,12 @@ def sections(report: Report, e: Evaluation, title: str, stamp: str) -> Page:
     for section, station in enumerate(problem.stations[1:]):
         frequency, places = e.frequency[section], e.capacity[section] * problem.hours
         loads, fullest = problem.section_load[:, section], e.load_factors[:, :, section].max(axis=1)
-        factors = [*loads / places, loads.max() / places, *fullest] if frequency else [None] * 5
+        factors = [*loads / places, fullest.max(), *fullest] if frequency else [None] * 5
         name = f"{problem.stations[section].name} – {station.name}"
-        baseline = [single.frequency[section], single.capacity[section] * problem.hours] if single else []
-        rows.append(
-            [
-                name,
-                frequency,
-                60 / frequency if frequency else None,
-                places,
-                *loads,
-                *factors,
-                station.distance_km,
-                *baseline,
-            ]
-        )
+        short = " – ".join(wording.shortened(s.name, 10) for s in problem.stations[section : section + 2])
+        baseline = [single.frequency[section], single.capacity[section] * problem.hours] if single else None
+        row = [name, frequency, 60 / frequency if frequency else None, places, *loads, *factors]
+        rows.append([*row, station.distance_km, *(baseline or [None, None]), short])
     about = [
         wording.scope(problem, report.several_periods),
         f"Up is from {problem.span(0, -1)}. The load factor takes all trains in a section together, "

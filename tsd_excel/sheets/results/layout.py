@@ -11,6 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
+from math import ceil
 from typing import Literal
 
 Value = str | float | None
@@ -46,6 +47,7 @@ class Chart:
     second_title: str = ""
     most_rows: int | None = None
     stacked: bool = False
+    shares: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class Block:
     has_total: bool = False  # the last row given goes into the last row of the block, in bold
     chart: Chart | Diagram | None = None
     printed: bool = True
+    new_page: bool = False
 
     @property
     def height(self) -> int:
@@ -94,7 +97,7 @@ class Layout:
 
     @property
     def marker(self) -> str:
-        """Stands in a hidden last row. A sheet without it there is someone else's, or has been rearranged."""
+        """Stands in the hidden last cell. A sheet without it there is someone else's, or was rearranged."""
         shape = [
             (block.key, block.height, [column.look for column in block.columns]) for block in self.blocks
         ]
@@ -162,9 +165,24 @@ class Page:
 
     def grid(self) -> list[list[Value]]:
         """Every cell of the layout, from A1."""
-        rows = self.rows | {self.layout.marker_row: [self.layout.marker]}
         width = self.layout.width
+        rows = self.rows | {self.layout.marker_row: [*[None] * (width - 1), self.layout.marker]}
         return [[*rows.get(row, ()), *[None] * width][:width] for row in range(self.layout.marker_row + 1)]
+
+    def text_lines(self) -> dict[int, int]:
+        """By row of a table, how many lines of text its tallest cell needs."""
+        lines = {}
+        for block in self.layout.blocks:
+            top = self.layout.tops[block.key]
+            for row in range(top - 1, top + block.capacity) if block.columns and block.printed else ():
+                cells = zip(self.rows.get(row, ()), block.columns, self.layout.widths, strict=False)
+                wrapped = [
+                    _lines_needed(value, 1.06 * width - 1)
+                    for value, column, width in cells
+                    if isinstance(value, str) and (row < top or column.look == "wrap")
+                ]
+                lines[row] = max(wrapped, default=1)
+        return {row: number for row, number in lines.items() if row in self.rows}
 
     def hidden(self) -> list[range]:
         runs = groupby(range(self.layout.marker_row + 1), self.rows.__contains__)
@@ -178,11 +196,22 @@ def _tidy(value: Value) -> Value:
     return float(f"{round(value, 6):.12g}") + 0.0
 
 
+def _width(text: str) -> float:
+    """In the unit of column widths, which is that of a digit."""
+    if text.isascii():
+        return len(text)
+    return sum(1.9 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
+
+
+def _lines_needed(text: str, room: float) -> int:
+    return sum(ceil(_width(line) / room) or 1 for part in text.split("\n") for line in _wrap(part, room + 1))
+
+
 def _wrap(paragraph: str, room: float) -> list[str]:
     """Running text takes a row per line, because Excel cannot fit a merged cell's height to its text."""
     lines, used = [""], 0.0
     for word in paragraph.split():
-        width = 1 + sum(1.9 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in word)
+        width = 1 + _width(word)
         if used and used + width > room:
             lines.append("")
             used = 0

@@ -5,6 +5,7 @@ from .layout import Block, Chart, Column, Diagram, Layout, Series
 
 BLUE, ORANGE, GREEN, PURPLE, GREY = 0, 1, 2, 3, 8
 SECTIONS_ROWS = MOST_STATIONS - 1
+SHORT_NAME = 14  # the column of Sections that labels its charts
 
 _ABOUT = Block("about", 8)
 _PLAN = (
@@ -18,8 +19,8 @@ _PLAN = (
 _STATUS, _SERVICES = Column("Status", "wrap"), Column("Services", "wrap")
 
 
-def _chart(key: str, chart: Chart, rows: int = 19) -> Block:
-    return Block(key, rows, chart=chart)
+def _chart(key: str, chart: Chart, new_page: bool = False) -> Block:
+    return Block(key, 19, chart=chart, new_page=new_page)
 
 
 SUMMARY = Layout(
@@ -88,6 +89,7 @@ SERVICES = Layout(
             2 * SECTIONS_ROWS,
             "How full each service's trains are",
             (*_PLAN[:2], *[Column("", "load")] * MOST_SERVICES),
+            new_page=True,
         ),
     ),
 )
@@ -101,7 +103,7 @@ SECTIONS = Layout(
             "frequency",
             Chart(
                 "Frequency of trains in each section",
-                0,
+                SHORT_NAME,
                 (
                     Series("sections", 1, "column", BLUE, name="This plan"),
                     Series("sections", 12, "dashed", GREY, name="Best single service"),
@@ -112,18 +114,30 @@ SECTIONS = Layout(
         _chart(
             "capacity",
             Chart(
-                "Capacity, load and load factor in each section",
-                0,
+                "Capacity and load in each section",
+                SHORT_NAME,
                 (
                     Series("sections", 4, "column", BLUE),
                     Series("sections", 5, "column", ORANGE),
                     Series("sections", 3, "line", GREEN),
                     Series("sections", 13, "dashed", GREY),
-                    Series("sections", 8, "dots", PURPLE, second_axis=True),
                 ),
                 value_title="Passengers in the period",
-                second_title="Load factor",
             ),
+        ),
+        _chart(
+            "load_factor",
+            Chart(
+                "Load factor in each section, and that of its fullest train",
+                SHORT_NAME,
+                (
+                    Series("sections", 6, "column", BLUE),
+                    Series("sections", 7, "column", ORANGE),
+                    Series("sections", 8, "line", PURPLE),
+                ),
+                shares=True,
+            ),
+            new_page=True,
         ),
         Block(
             "sections",
@@ -138,12 +152,13 @@ SECTIONS = Layout(
                 Column("Load down", "whole"),
                 Column("Load factor up", "load"),
                 Column("Load factor down", "load"),
-                Column("Higher load factor", "load"),
+                Column("Fullest train", "load"),
                 Column("Fullest train up", "load"),
                 Column("Fullest train down", "load"),
                 Column("Length (km)", "tenth"),
                 Column("Single service: trains per hour", "any"),
                 Column("Single service: capacity", "whole"),
+                Column("Chart label"),
             ),
         ),
     ),
@@ -328,10 +343,10 @@ GROWTH = Layout(
                 _STATUS,
                 _SERVICES,
                 Column("Cost of the best plan", "cost"),
-                Column("Cost of today's plan", "cost"),
+                Column("Cost of today's best plan", "cost"),
                 Column("Trains needed", "whole"),
                 Column("Fullest train", "load"),
-                Column("Today's plan", "wrap"),
+                Column("Today's best plan", "wrap"),
             ),
         ),
     ),
@@ -347,7 +362,7 @@ def _ranking(name: str, title: str, label: str, rows: int, *more: Column) -> Lay
         (44, 17, 58, *[12.5] * (3 + len(more))),
         (
             _ABOUT,
-            _chart("chart", Chart(title, 0, (saving,), value_title="Saving for the period", most_rows=12)),
+            _chart("chart", Chart(title, 0, (saving,), value_title="Saving for the period", most_rows=8)),
             Block(
                 "rows",
                 rows,

@@ -86,9 +86,11 @@ def _change(change: Change, total: float) -> list[Value]:
 def growth_story(rows: Sequence[GrowthRow]) -> Iterator[str]:
     above, below = [r for r in rows if r.demand_pct > 100], [r for r in rows if r.demand_pct < 100][::-1]
     if broke := next((row for row in above if row.todays_cost is None), None):
-        yield f"Today's plan first breaks a limit at {broke.demand_pct}% of today's demand."
+        yield f"Today's best plan first breaks a limit at {broke.demand_pct}% of today's demand."
     elif above:
-        yield f"Today's plan keeps to the limits all the way to {above[-1].demand_pct}% of today's demand."
+        yield (
+            f"Today's best plan keeps to the limits all the way to {above[-1].demand_pct}% of today's demand."
+        )
     for side, word in ((above, "grows"), (below, "falls")):
         if beaten := next((row for row in side if not row.todays_is_best), None):
             successor = wording.services(beaten.solution).replace("\n", "; ")

@@ -29,8 +29,8 @@ def summary(report: Report, title: str, stamp: str) -> Page:
     beside = {
         "This plan": period.shown,
         "Single service": period.single,
-        **({"Current plan": period.current} if period.shown is period.best else {"Best plan": period.best}),
         "No overload": no_overload,
+        **({"Current plan": period.current} if period.shown is period.best else {"Best plan": period.best}),
     }
     costs = [
         solution.evaluation.cost if solution and solution.evaluation else None for solution in beside.values()
@@ -121,7 +121,7 @@ def _marks(evaluation: Evaluation) -> Rows:
     plan, spare = evaluation.plan, [None] * (MOST_SERVICES - len(evaluation.plan))
     return [
         [
-            station.name,
+            wording.shortened(station.name),
             *(len(plan) - row if s.first <= index <= s.last else None for row, s in enumerate(plan)),
             *spare,
             *(len(plan) - row if index == (s.first + s.last) // 2 else None for row, s in enumerate(plan)),

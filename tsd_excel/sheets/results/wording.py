@@ -11,6 +11,11 @@ def money(problem: Problem, amount: float) -> str:
     return f"{amount:,.2f} {problem.settings.currency}".rstrip()
 
 
+def shortened(name: str, most: int = 24) -> str:
+    """For a chart's axis, where long names would take the room of the plot."""
+    return name if len(name) <= most else name[: most - 1].rstrip() + "…"
+
+
 def gap_pct(solution: Solution) -> str:
     """Rounded up, so that it promises no more than is proved."""
     return f"{max(ceil((solution.gap or 0.0) * 10_000), 1) / 100:g}%"
