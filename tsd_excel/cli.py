@@ -29,6 +29,7 @@ TASKS = {
     "evaluate": "cost the Current plan, and list the limits that it breaks",
     "explore": "study the trade-offs around the cheapest plan",
 }
+COMMANDS = ("new", *TASKS, "button")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -103,7 +104,8 @@ def main(arguments: Sequence[str] | None = None, on_saved: Callable[[Path], obje
         if arguments[:1] == ["button"]:
             from .button import press  # only this needs xlwings
 
-            return press(arguments[1:])
+            press(arguments[1:])
+            return PLAN
         options = _parser().parse_args(arguments)
         return _new(options) if options.command == "new" else _run(options, on_saved)
     except InputError as error:
@@ -184,11 +186,8 @@ def _new(options: argparse.Namespace) -> int:
             if options.input
             else runs.read_example(options.example or EXAMPLES[0], *reading)
         )
-        example = None if options.input else replace(inputs, messages=(), places={})
-        forms, messages = (
-            forms_of(inputs.problems, inputs.settings),
-            list(inputs.messages if options.input or options.demand else ()),
-        )
+        example, forms = None if options.input else inputs, forms_of(inputs.problems, inputs.settings)
+        messages += inputs.messages if options.input or options.demand else ()
     data = runs.new_workbook(forms, book.suffix.lower() == ".xlsm", example)
     _tell(messages)
     print(f"Workbook: {output.save(book, lambda draft: draft.write_bytes(data))}")

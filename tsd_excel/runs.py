@@ -79,11 +79,9 @@ def _refused(inputs: Inputs, error: UnsuitableError) -> InputError:
     return refusal(error.text, error.remedy, inputs.place(error.problem, error.limit))
 
 
-def stamp() -> str:
-    return (
-        f"{CALCULATED} on {datetime.now():%Y-%m-%d at %H:%M:%S} by tsd-excel {VERSION}, "
-        "from the inputs as they were then."
-    )
+def stamp(done: str = CALCULATED) -> str:
+    when = f"{datetime.now():%Y-%m-%d at %H:%M:%S}"
+    return f"{done} on {when} by tsd-excel {VERSION}, from the inputs as they were then."
 
 
 def sheet_to_show(report: Report) -> str:
@@ -126,9 +124,8 @@ def new_workbook(forms: Forms, macros: bool, example: Inputs | None = None) -> b
     if not macros:
         return output.planning_workbook(forms, None)
     if example:
-        pages = result_pages(
-            run(example, "optimize"), f"{CALCULATED} for the example, before any change to it."
-        )
+        report = run(replace(example, messages=(), places={}), "optimize")
+        pages = result_pages(report, f"{CALCULATED} by tsd-excel for the example, before any change to it.")
     else:
         pages = pages_without_results("No results yet. Press Optimize on the sheet Start.", (), "")
     return output.planning_workbook(forms, pages)

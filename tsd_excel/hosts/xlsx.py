@@ -17,7 +17,7 @@ from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.datetime import to_excel
 
 from ..line.messages import Place, refusal
-from ..sheets.grid import MOST_BYTES, MOST_CELLS, UNCALCULATED, Cell, Fault, Grid
+from ..sheets.grid import MOST_BYTES, MOST_SHEET_CELLS, UNCALCULATED, Cell, Fault, Grid
 from ..sheets.reading.workbook import Book
 
 # What openpyxl may be given. It needs some ten seconds and half a gigabyte for this much.
@@ -146,8 +146,8 @@ def _grid(sheet: Any, merged: list[bytes]) -> Grid:
         if row:
             codes = tuple(c.number_format or "" for c in row)
             formats[index] = known.setdefault(codes, codes)
-        if (cells := cells + len(row) + 1) > MOST_CELLS / 3:
-            text = f"This sheet is past the limit of {MOST_CELLS // 3:,} cells."
+        if (cells := cells + len(row) + 1) > MOST_SHEET_CELLS:
+            text = f"This sheet is past the limit of {MOST_SHEET_CELLS:,} cells."
             raise refusal(
                 text, "Clear what lies far from the table, or save a long list as CSV.", Place(sheet.title)
             )

@@ -10,7 +10,8 @@ from functools import lru_cache
 from ..line.messages import Place
 
 MOST_ROWS = 2_000_000
-MOST_CELLS = 30_000_000
+MOST_CELLS = 30_000_000  # of a text file
+MOST_SHEET_CELLS = 10_000_000
 MOST_BYTES = 500_000_000
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))

@@ -1,0 +1,110 @@
+"""Freezes the program and packs the zip. Runs in a Windows Python with requirements.txt: see make_zip.py."""
+
+import hashlib
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from importlib.metadata import distribution
+from pathlib import Path
+
+from icon import icon
+
+BUILD = Path(__file__).resolve().parent
+ROOT = BUILD.parent
+WORK = ROOT / ".work" / "freeze"
+VERSION = re.findall(r'^VERSION = "(.+)"', (ROOT / "tsd_excel" / "version.py").read_text(), re.MULTILINE)[0]
+MOST_BYTES = 35_000_000
+
+# xlwings' PRO parts are not open source. The rest is never used, and operators would wait for it.
+LEFT_OUT = (
+    *("xlwings.pro", "xlwings.xlwingslib", "xlwings.cli", "xlwings.rest", "win32ui", "pywin"),
+    *("tkinter", "setuptools", "unittest", "pydoc", "ssl", "_hashlib", "sqlite3"),
+)
+SHIPPED = (
+    *("charset-normalizer", "et-xmlfile", "highspy", "numpy", "openpyxl", "PuLP", "pyinstaller"),
+    *("python-calamine", "pywin32", "XlsxWriter", "xlwings"),
+)
+
+
+def version_resource() -> str:
+    numbers = (*map(int, VERSION.split(".")), 0)
+    texts = {
+        "ProductName": "tsd-excel",
+        "FileDescription": "tsd-excel: train service design",
+        "OriginalFilename": "tsd-excel.exe",
+        "FileVersion": VERSION,
+        "ProductVersion": VERSION,
+        "LegalCopyright": "The tsd-excel authors. MIT licence.",
+    }
+    strings = ", ".join(f"StringStruct({name!r}, {text!r})" for name, text in texts.items())
+    return (
+        f"VSVersionInfo(ffi=FixedFileInfo(filevers={numbers}, prodvers={numbers}), kids=["
+        f"StringFileInfo([StringTable('040904B0', [{strings}])]), "
+        "VarFileInfo([VarStruct('Translation', [1033, 1200])])])"
+    )
+
+
+def freeze() -> Path:
+    """One folder, with a console and without UPX: antivirus programs distrust the other kinds."""
+    (WORK / "icon.ico").write_bytes(icon())
+    (WORK / "version.txt").write_text(version_resource())
+    package = ROOT / "tsd_excel"
+    data = [*package.glob("examples/*/*.csv"), *package.glob("hosts/vbaProject*")]
+    options = [
+        *("--name=tsd-excel", "--onedir", "--console", "--noupx", "--noconfirm", "--log-level=WARN"),
+        *(f"--paths={ROOT}", f"--icon={WORK / 'icon.ico'}", f"--version-file={WORK / 'version.txt'}"),
+        *(f"--distpath={WORK}", f"--workpath={WORK / 'scratch'}", f"--specpath={WORK}"),
+        *(f"--exclude-module={module}" for module in LEFT_OUT),
+        *(f"--add-data={file}:{file.parent.relative_to(ROOT)}" for file in data),
+    ]
+    subprocess.run([sys.executable, "-m", "PyInstaller", *options, BUILD / "launcher.py"], check=True)
+    return WORK / "tsd-excel"
+
+
+def licences() -> str:
+    parts = {"tsd-excel": ROOT / "LICENSE", "Python": Path(sys.base_prefix, "LICENSE.txt")}
+    for package in map(distribution, SHIPPED):
+        files = [
+            f for f in package.files or () if re.match("licen[cs]e(?!_pro|.*py$)|copying", f.name.lower())
+        ]
+        if not files:
+            sys.exit(f"No licence was found for {package.name}.")
+        parts |= {f"{package.name} {package.version}: {file}": Path(file.locate()) for file in files}
+    rule = "=" * 78
+    return "\n".join(
+        f"{rule}\n{name}\n{rule}\n{file.read_text('utf-8', 'replace')}" for name, file in parts.items()
+    )
+
+
+def checksums(files: list[Path], folder: Path) -> str:
+    """In the form that sha256sum --check reads."""
+    sums = {file.relative_to(folder).as_posix(): hashlib.sha256(file.read_bytes()) for file in files}
+    return "".join(f"{digest.hexdigest()}  {name}\n" for name, digest in sums.items())
+
+
+def pack(folder: Path) -> Path:
+    shutil.copy(ROOT / "templates" / "tsd-excel.xlsm", folder / "Line planner.xlsm")
+    shutil.copy(BUILD / "guide.html", folder / "Read me first.html")
+    subprocess.run([folder / "tsd-excel.exe", "new", folder / "Line planner without macros.xlsx"], check=True)
+    (folder / "Licences.txt").write_text(licences(), "utf-8")
+    files = sorted(file for file in folder.rglob("*") if file.is_file())
+    (folder / "SHA256SUMS.txt").write_text(checksums(files, folder), "utf-8", newline="\n")
+
+    path = ROOT / "dist" / f"tsd-excel-{VERSION}-windows.zip"
+    path.parent.mkdir(exist_ok=True)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=9) as archive:
+        for file in [*files, folder / "SHA256SUMS.txt"]:
+            archive.write(file, file.relative_to(folder.parent))
+    path.with_suffix(".zip.sha256").write_text(checksums([path], path.parent), newline="\n")
+    return path
+
+
+if __name__ == "__main__":
+    shutil.rmtree(WORK, ignore_errors=True)
+    WORK.mkdir(parents=True)
+    made = pack(freeze())
+    print(f"dist/{made.name}: {made.stat().st_size / 1e6:.1f} MB")
+    if made.stat().st_size > MOST_BYTES:
+        sys.exit(f"That is past the limit of {MOST_BYTES / 1e6:.0f} MB.")

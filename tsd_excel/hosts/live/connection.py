@@ -1,0 +1,58 @@
+"""Finds the workbook whose button was pressed, and gives up on an Excel that does not answer."""
+
+import atexit
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from ...line.messages import refusal
+
+XlBook = Any  # xlwings objects
+XlSheet = Any
+
+
+def calling_book(arguments: Sequence[str]) -> XlBook:
+    """From what RunFrozenPython appends. Book.caller() would fail on a name with = in it."""
+    given = dict(argument.split("=", 1) for argument in arguments if "=" in argument)
+    remedy = "Press a button in the workbook, in Excel for Windows."
+    if "--wb" not in given or not given.get("--hwnd", "").isdigit():
+        raise refusal("The command 'button' is for the workbook's macro.", remedy)
+    import xlwings
+    from xlwings import _xlwindows
+
+    # On leaving, xlwings would end every Excel that has no window, whoever is using it.
+    atexit.unregister(_xlwindows.cleanup)
+    try:
+        return xlwings.App(impl=_xlwindows.App(xl=int(given["--hwnd"]))).books[given["--wb"]]
+    except (OSError, KeyError, excel_error()) as error:
+        remedy = "Save the workbook, and drag its file onto tsd-excel.exe."
+        raise refusal(f"The open workbook '{given['--wb']}' cannot be reached.", remedy) from error
+
+
+def excel_error() -> type[Exception]:
+    """What a call raises if Excel refuses it."""
+    import pywintypes
+
+    return pywintypes.com_error
+
+
+@contextmanager
+def deadline(seconds: float, last_words: Callable[[], str], exit_code: int) -> Iterator[None]:
+    """xlwings retries a busy Excel for ever, and Excel waits for us: only ending the process frees both."""
+
+    def give_up() -> None:
+        try:
+            print(last_words(), file=sys.stderr, flush=True)
+        finally:
+            os._exit(exit_code)
+
+    timer = threading.Timer(seconds, give_up)
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
