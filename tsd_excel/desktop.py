@@ -14,7 +14,7 @@ def main(arguments: Sequence[str]) -> int:
         return cli.main(arguments)
     code = 0
     for workbook in arguments or _pick_workbook():
-        print(f"Optimizing {workbook}", flush=True)
+        print("Optimizing. The results open when they are ready.", flush=True)
         code = max(code, cli.main(["optimize", workbook], on_saved=_show))
     if code:
         with suppress(EOFError, KeyboardInterrupt):

@@ -1,0 +1,41 @@
+import itertools
+import sys
+from types import SimpleNamespace
+from unittest import mock
+
+import pytest
+from books import save_xlsx
+from stand_in_excel import Application, RefusedError
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Saves sheets of cells as a new workbook."""
+    numbers = itertools.count(1)
+    return lambda sheets: save_xlsx(tmp_path / f"line {next(numbers)}.xlsx", sheets)
+
+
+@pytest.fixture(scope="session")
+def xlwings_for_windows():
+    """xlwings' own Windows engine. Elsewhere it is loaded with blanks in place of pywin32."""
+    import xlwings
+
+    if sys.platform != "win32":
+        names = "pythoncom win32api win32con win32com win32com.client win32gui win32process win32timezone"
+        blanks = {name: mock.MagicMock(__file__="") for name in names.split()}
+        sys.modules.update(blanks, pywintypes=SimpleNamespace(TimeType=type(None)))
+    with mock.patch.multiple(
+        "ctypes", create=True, oledll=mock.DEFAULT, windll=mock.DEFAULT, PyDLL=mock.DEFAULT
+    ):
+        __import__("xlwings._xlwindows")
+    return xlwings._xlwindows
+
+
+@pytest.fixture
+def excel(xlwings_for_windows, monkeypatch):
+    """A stand-in Excel that real xlwings objects talk to."""
+    application = Application()
+    monkeypatch.setattr(xlwings_for_windows, "get_xl_app_from_hwnd", lambda hwnd: application)
+    monkeypatch.setattr(xlwings_for_windows, "win32process", mock.MagicMock())
+    monkeypatch.setattr(sys.modules["pywintypes"], "com_error", RefusedError, raising=False)
+    return application

@@ -1,0 +1,87 @@
+"""The real zip, built and run under Wine, in a folder with an awkward name."""
+
+import hashlib
+import json
+import shutil
+import sys
+import zipfile
+
+import make_zip
+import pytest
+import wine
+from books import ROOT, command, needs, save_xlsx, shown_rows, small_line
+from stand_in_excel import Application
+
+from tsd_excel.version import VERSION
+
+pytestmark = pytest.mark.wine
+
+
+@pytest.fixture(scope="module")
+def archive():
+    needs(sys.platform == "linux" and all(map(shutil.which, wine.TOOLS)), "Wine, Xvfb and MinGW's binutils")
+    make_zip.make_zip()
+    return ROOT / "dist" / f"tsd-excel-{VERSION}-windows.zip"
+
+
+@pytest.fixture(scope="module")
+def folder(archive, tmp_path_factory):
+    target = tmp_path_factory.mktemp("windows") / "地铁 1&2's"
+    zipfile.ZipFile(archive).extractall(target)
+    return target / "tsd-excel"
+
+
+def test_what_the_zip_holds(archive, folder):
+    assert archive.stat().st_size <= 35_000_000
+    assert {path.name for path in folder.iterdir()} == {
+        *("tsd-excel.exe", "_internal", "Line planner.xlsm", "Line planner without macros.xlsx"),
+        *("Read me first.html", "Licences.txt", "SHA256SUMS.txt"),
+    }
+    sums = dict(line.split("  ", 1)[::-1] for line in (folder / "SHA256SUMS.txt").read_text().splitlines())
+    files = [path for path in folder.rglob("*") if path.is_file() and path.name != "SHA256SUMS.txt"]
+    assert sums == {str(f.relative_to(folder)): hashlib.sha256(f.read_bytes()).hexdigest() for f in files}
+    assert not [name for name in sums if "cbc" in name.lower() or "xlwingslib" in name]
+    program = (folder / "tsd-excel.exe").read_bytes()
+    assert b"xlwings._xlwindows" in program and b"xlwings.pro" not in program
+    assert f"ProductVersion\0{VERSION}".encode("utf-16-le") in program
+    licences = (folder / "Licences.txt").read_text("utf-8")
+    assert all(f"\n{name}" in licences for name in ("Python", "highspy", "numpy", "xlwings", "pywin32"))
+    assert "LICENSE_PRO" not in [
+        line.rpartition("/")[2][:11] for line in licences.splitlines() if ": " in line
+    ]
+
+
+@pytest.mark.parametrize("name", ["Line planner.xlsm", "Line planner without macros.xlsx"])
+def test_it_optimises_the_saved_file(folder, tmp_path, name):
+    paths = (wine.windows_path(path) for path in (folder / name, tmp_path / "结果.xlsx"))
+    done = wine.run(folder / "tsd-excel.exe", "optimize", next(paths), "-o", next(paths), "--json")
+    assert json.loads(done.stdout)["total_cost"] == 595_173.55, done.stderr
+    assert "595,173.55" in str(shown_rows(tmp_path / "结果.xlsx", "Summary"))
+
+
+def test_the_button_over_com_gives_the_cells_of_the_file_route(folder, tmp_path):
+    book = shutil.copy(folder / "Line planner.xlsm", tmp_path / "a=b 西单.xlsm")
+    arguments = ROOT / "tests" / "stand_in_over_com.py", book, folder / "tsd-excel.exe"
+    done = wine.run(wine.windows_python(), *map(wine.windows_path, arguments), "optimize", seconds=400)
+    assert done.returncode == 0, done.stderr
+    left = json.loads(done.stdout)
+    assert (left["exit"], left["log"], left["shown"]) == (0, "", "Summary")
+    assert left["state"] == [*Application().state()[:-1], 1]
+    assert 595_173.55 in [round(v, 2) for v in left["sheets"]["Summary"].values() if isinstance(v, float)]
+    by_file = Application().Workbooks.Open(command("optimize", book, "--json").json["output"]).contents()
+    for name in ("Summary", "Services", "Sections", "Compare", "Checks"):
+        assert left["sheets"][name] == by_file[name]
+
+
+def test_a_dropped_workbook_is_optimised(folder, tmp_path):
+    book = save_xlsx(tmp_path / "西单 line.xlsx", small_line())
+    done = wine.run(folder / "tsd-excel.exe", wine.windows_path(book), typed="\n")
+    assert done.returncode == 0, done.stderr
+    assert "proved optimal" in str(shown_rows(tmp_path / "西单 line results.xlsx", "Summary"))
+
+
+def test_an_error_stays_on_screen_after_a_drop(folder, tmp_path):
+    (tmp_path / "notes.xlsx").write_text("not a workbook")
+    done = wine.run(folder / "tsd-excel.exe", wine.windows_path(tmp_path / "notes.xlsx"), typed="\n")
+    assert done.returncode == 2
+    assert "is not an .xlsx" in done.stderr and "Press Enter" in done.stdout

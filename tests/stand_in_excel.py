@@ -1,0 +1,279 @@
+"""As much of Excel's object model as the buttons use, holding a whole workbook.
+
+Only members that Microsoft's VBA reference documents are here, with their arguments in its order. It also
+does the things that make Excel awkward: it reads text as if typed, and refuses what Excel refuses.
+"""
+
+import re
+import zipfile
+from datetime import date, datetime, time, timedelta
+from types import SimpleNamespace
+
+import openpyxl
+from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.datetime import from_excel, to_excel
+
+AUTOMATIC, MANUAL = -4105, -4135
+ERRORS = {"#DIV/0!": -2146826281, "#N/A": -2146826246, "#REF!": -2146826265, "#VALUE!": -2146826273}
+
+
+class RefusedError(Exception):
+    """Run-time error 1004."""
+
+
+class Collection:
+    def __init__(self, items):
+        self.items = items
+
+    @property
+    def Count(self):
+        return len(self.items)
+
+    def __iter__(self):
+        return iter(list(self.items))
+
+    def __call__(self, name):
+        for item in self.items:
+            if item.Name.lower() == name.lower():
+                return item
+        raise RefusedError(name)
+
+
+class Application:
+    Hwnd = 1
+
+    def __init__(self):
+        self.Calculation, self.ScreenUpdating, self.EnableEvents, self.DisplayAlerts = (
+            AUTOMATIC,
+            True,
+            True,
+            True,
+        )
+        self.Workbooks, self.WorksheetFunction = Workbooks(self), WorksheetFunction()
+        self.shown, self.statuses, self.answers, self.prompts, self.calls = None, [False], [], [], []
+
+    @property
+    def Application(self):
+        return self
+
+    @property
+    def StatusBar(self):
+        return self.statuses[-1]
+
+    @StatusBar.setter
+    def StatusBar(self, text):
+        self.statuses.append(text)
+
+    def Calculate(self):
+        self.calls.append("Calculate")
+
+    def Goto(self, Reference, Scroll):
+        if not Reference.sheet.Visible:
+            raise RefusedError("hidden")
+        self.shown = Reference.sheet.Name
+
+    def GetOpenFilename(self, FileFilter, FilterIndex, Title):
+        return self.answers.pop(0)
+
+    def InputBox(self, Prompt, Title):
+        if len(Prompt) > 255:
+            raise RefusedError("prompt")
+        self.prompts.append(Prompt)
+        return self.answers.pop(0)
+
+    def state(self):
+        names = ("Calculation", "ScreenUpdating", "EnableEvents", "DisplayAlerts", "StatusBar")
+        return [getattr(self, name) for name in names] + [self.Workbooks.Count]
+
+
+class WorksheetFunction:
+    def CountA(self, Arg1):
+        return float(sum(row in Arg1.rows and column in Arg1.columns for row, column in Arg1.sheet.cells))
+
+
+class Workbooks(Collection):
+    def __init__(self, application):
+        super().__init__([])
+        self.application = application
+
+    def Open(self, FileName, UpdateLinks=0, ReadOnly=False):
+        self.items.append(Workbook(self.application, str(FileName)))
+        return self.items[-1]
+
+
+class Workbook:
+    def __init__(self, application, path):
+        self.Application, self.Name, self.ProtectStructure = application, re.split(r"[\\/]", path)[-1], False
+        with zipfile.ZipFile(path) as parts:
+            loaded = openpyxl.load_workbook(path, data_only=True)
+            self.Worksheets = Collection([Worksheet(self, sheet, parts) for sheet in loaded])
+
+    def Close(self, SaveChanges):
+        self.Application.Workbooks.items.remove(self)
+
+    def contents(self):
+        return {sheet.Name: sheet.contents() for sheet in self.Worksheets if sheet.Visible}
+
+
+class Worksheet:
+    def __init__(self, book, loaded, parts):
+        self.book, self.name, self.ProtectContents = book, loaded.title, False
+        self.Visible = loaded.sheet_state == "visible"
+        self.cells, self.formats, self.used = {}, {}, (loaded.max_row, loaded.max_column)
+        for place, cell in loaded._cells.items():
+            self.formats[place] = cell.number_format
+            if cell.data_type == "e":
+                self.cells[place] = ERRORS[cell.value]
+            elif isinstance(cell.value, date | time | timedelta):
+                self.cells[place] = float(to_excel(cell.value))
+            elif cell.value is not None:
+                self.cells[place] = float(cell.value) if cell.data_type == "n" else cell.value
+        self.merged = [self.Range(str(area)) for area in loaded.merged_cells.ranges]
+        self.hidden = {row for row, dimension in loaded.row_dimensions.items() if dimension.hidden}
+        drawings = [
+            parts.read(part.Target).decode() for part in loaded._rels if part.Type.endswith("/drawing")
+        ]
+        names = re.findall(r'<xdr:cNvPr id="\d+" name="([^"]+)"', "".join(drawings))
+        self.charts = [ChartObject(name) for name in names]
+
+    @property
+    def Application(self):
+        return self.book.Application
+
+    @property
+    def Name(self):
+        return self.name
+
+    @Name.setter
+    def Name(self, name):
+        taken = [sheet.Name.lower() for sheet in self.book.Worksheets]
+        if self.book.ProtectStructure or len(name) > 31 or name.lower() in taken:
+            raise RefusedError(name)
+        self.name = name
+
+    @property
+    def UsedRange(self):
+        return Range(self, range(1, self.used[0] + 1), range(1, self.used[1] + 1))
+
+    def Range(self, Cell1):
+        left, top, right, bottom = range_boundaries(Cell1)
+        if bottom > 1_048_576 or right > 16_384:
+            raise RefusedError(Cell1)
+        return Range(self, range(top, bottom + 1), range(left, right + 1))
+
+    def ChartObjects(self):
+        return Collection(self.charts)
+
+    def Copy(self, Before):
+        sheets = Before.book.Worksheets.items
+        if any(sheet.Name.lower() == self.name.lower() for sheet in sheets):
+            self.name += " (2)"
+        self.book = Before.book
+        sheets.insert(sheets.index(Before), self)
+
+    def contents(self):
+        """By address, with the hidden rows. The time of the run is left out."""
+        cells = {f"{row},{column}": value for (row, column), value in self.cells.items() if row != 2}
+        return cells | {"hidden": sorted(self.hidden)}
+
+
+class ChartObject:
+    def __init__(self, name):
+        self.Name, self.Top, self.Height, self.Chart = name, 0.0, 0.0, "chart"
+
+
+class Range:
+    def __init__(self, sheet, rows, columns):
+        self.sheet, self.rows, self.columns = sheet, rows, columns
+        self.Row, self.Column = rows[0], columns[0]
+        self.Rows, self.Columns = SimpleNamespace(Count=len(rows)), SimpleNamespace(Count=len(columns))
+
+    def _each(self, read):
+        self.sheet.Application.calls.append("read")
+        values = tuple(tuple(read((row, column)) for column in self.columns) for row in self.rows)
+        return values if len(self.rows) * len(self.columns) > 1 else values[0][0]
+
+    def _common(self, read):
+        self.sheet.Application.calls.append("ask")
+        values = {read((row, column)) for row in self.rows for column in self.columns}
+        return values.pop() if len(values) == 1 else None
+
+    @property
+    def Value2(self):
+        return self._each(self.sheet.cells.get)
+
+    @property
+    def Value(self):
+        def read(place):
+            value, code = self.sheet.cells.get(place), self.sheet.formats.get(place, "")
+            return from_excel(value) if isinstance(value, float) and re.search("yy|JJ", code) else value
+
+        return self._each(read)
+
+    @Value.setter
+    def Value(self, values):
+        if self.sheet.ProtectContents:
+            raise RefusedError("protected")
+        self.sheet.Application.calls.append("write")
+        values = values if isinstance(values, list | tuple) else [[values]]
+        for row, line in zip(self.rows, values, strict=True):
+            for column, value in zip(self.columns, line, strict=True):
+                self.sheet.cells.pop((row, column), None)
+                if value not in (None, ""):
+                    self.sheet.cells[row, column] = _as_typed(value)
+        self.sheet.used = tuple(map(max, self.sheet.used, (self.rows[-1], self.columns[-1])))
+
+    @property
+    def NumberFormat(self):
+        return self._common(lambda place: self.sheet.formats.get(place, "General"))
+
+    def _merged_area(self, place):
+        return next((a for a in self.sheet.merged if place[0] in a.rows and place[1] in a.columns), None)
+
+    @property
+    def MergeCells(self):
+        return self._common(lambda place: self._merged_area(place) is not None)
+
+    @property
+    def MergeArea(self):
+        return self._merged_area((self.Row, self.Column)) or self
+
+    @property
+    def EntireRow(self):
+        return Range(self.sheet, self.rows, range(1, 16_385))
+
+    @property
+    def Hidden(self):
+        return self.sheet.hidden.issuperset(self.rows)
+
+    @Hidden.setter
+    def Hidden(self, hide):
+        self._need_whole_rows()
+        (self.sheet.hidden.update if hide else self.sheet.hidden.difference_update)(self.rows)
+
+    def AutoFit(self):
+        self.Hidden = False
+
+    def _need_whole_rows(self):
+        if len(self.columns) < 16_384:
+            raise RefusedError("not whole rows")
+
+    @property
+    def Top(self):
+        return 15.0 * len(set(range(1, self.Row)) - self.sheet.hidden)
+
+    @property
+    def Height(self):
+        return 15.0 * len(set(self.rows) - self.sheet.hidden)
+
+
+def _as_typed(value):
+    if not isinstance(value, str):
+        return float(value)
+    if value.startswith("'"):
+        return value[1:]
+    if value[0] in "=@":
+        return ERRORS["#VALUE!"]
+    if day := re.fullmatch(r"(\d)-(\d)", value):
+        return float(to_excel(datetime(2026, int(day[1]), int(day[2]))))
+    return float(value) if re.fullmatch(r"[\d.]+", value) else value
