@@ -161,7 +161,7 @@ def _body(grid: Grid, header: int, columns: dict[str, tuple[int, Heading]], log:
     while end and lone_text(rows[end - 1]):
         end -= 1
     # Of the lone texts at the end, those that touch the table are rows of it that lack their values.
-    while 0 < end < len(rows) and rows[end] == rows[end - 1] + 1:
+    while end < len(rows) and rows[end] == (rows[end - 1] if end else header) + 1:
         end += 1
     for row in rows[end:]:
         column = next(c for c in used if not blank(grid.at(row, c)))
