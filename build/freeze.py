@@ -24,7 +24,7 @@ LEFT_OUT = (
 )
 SHIPPED = (
     *("charset-normalizer", "et-xmlfile", "highspy", "numpy", "openpyxl", "PuLP", "pyinstaller"),
-    *("python-calamine", "pywin32", "XlsxWriter", "xlwings"),
+    *("python-calamine", "pywin32", "xlrd", "XlsxWriter", "xlwings"),
 )
 
 

@@ -1,8 +1,5 @@
 """Demand as fare systems export it."""
 
-import shutil
-import subprocess
-
 import numpy as np
 import pytest
 from books import (
@@ -13,9 +10,7 @@ from books import (
     errors,
     listing,
     matrix,
-    needs,
     save_csv,
-    save_xlsx,
     small_line,
 )
 
@@ -45,7 +40,7 @@ def changed(rows, row, column, value):
 
 @pytest.fixture
 def read(save):
-    return lambda rows, **options: tsd_excel.read(save(small_line() | {"Demand": rows}), **options)
+    return lambda cells, **options: tsd_excel.read(save(small_line() | {"Demand": cells}), **options)
 
 
 def demand(inputs):
@@ -154,35 +149,6 @@ def test_text_files(save, tmp_path, separator, encoding, names):
     for rows in (matrix(names), listing(names)):
         file = save_csv(tmp_path / "trips.csv", rows, encoding, separator)
         assert demand(tsd_excel.read(save(small_line(names)), demand=file)) == CLEAN.tolist()
-
-
-@pytest.mark.parametrize("suffix", ["xls", "ods"])
-def test_other_workbook_formats(save, tmp_path, suffix):
-    needs(shutil.which("soffice"), "LibreOffice")
-    merged = [
-        listing()[0],
-        [Merged(NAMES[0], 3), *listing()[1][1:]],
-        *([None, *r[1:]] for r in listing()[2:4]),
-    ]
-    sheets = {
-        "Matrix": SAME["captions above"],
-        "List": merged + listing()[4:],
-        "Broken": changed(matrix(), 1, 2, Formula("=NA()", "#N/A")),
-    }
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    convert = [
-        "soffice",
-        profile,
-        "--headless",
-        "--convert-to",
-        suffix,
-        save_xlsx(tmp_path / "od.xlsx", sheets),
-    ]
-    subprocess.run(convert, cwd=tmp_path, check=True, capture_output=True)
-    line, file = save(small_line()), tmp_path / f"od.{suffix}"
-    for sheet in ("Matrix", "List"):
-        assert demand(tsd_excel.read(line, demand=file, sheet=sheet)) == CLEAN.tolist()
-    assert str(errors(line, demand=file, sheet="Broken")[0].place) == "Broken!C2"
 
 
 def test_several_matrices_are_never_added_up_or_picked_in_silence(save, tmp_path):

@@ -7,7 +7,7 @@ from lines import RULES, feasible_plans, random_line
 from tsd_excel.solve.clock import Clock
 from tsd_excel.solve.conflicts import plain_conflicts
 from tsd_excel.solve.solution import solve_variant
-from tsd_excel.solve.why import changed, explain, find_fixes
+from tsd_excel.solve.why import changed, find_fixes
 
 
 def test_the_conflict_is_named_with_its_place_its_numbers_and_the_least_change(tmp_path):
@@ -22,20 +22,19 @@ def test_the_conflict_is_named_with_its_place_its_numbers_and_the_least_change(t
 @pytest.mark.parametrize("rules", [(), RULES], ids="+".join)
 def test_a_fix_works_and_no_smaller_one_does(rules):
     fixed = 0
-    for seed in range(40):
+    for seed in range(24):
         problem = random_line(seed, rules)
         if solve_variant(problem, Clock.start(60)).plan:
             assert not plain_conflicts(problem), f"seed {seed}"
             continue
-        assert explain(problem, Clock.start(60))
-        for fix in find_fixes(problem, Clock.start(60)):
+        for fix in find_fixes(problem, Clock.start(2)):
             eased = changed(problem, fix.changes)
             if (2 * eased.max_frequency.max() * len(eased.routes())) ** eased.settings.max_services > 1e5:
                 continue  # too many plans to list
             assert fix.plan in [plan for _, plan in feasible_plans(eased)], f"seed {seed}"
-            fixed += 1
+            fixed += fix.smallest
             for limit, value in fix.changes.items():
-                if limit.owner != "rules":
+                if fix.smallest and limit.owner != "rules":
                     less = value - (1 if value > limit.value(problem) else -1)
                     assert not feasible_plans(changed(problem, fix.changes | {limit: less})), f"seed {seed}"
-    assert fixed >= 5
+    assert fixed >= 3

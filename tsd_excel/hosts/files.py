@@ -4,15 +4,13 @@ import gc
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date, time, timedelta
 from pathlib import Path
-from typing import Any
 
 from ..line.messages import InputError, Message, refusal
 from ..sheets.grid import MOST_BYTES, Grid
 from ..sheets.reading.workbook import Book, is_input_sheet
 from .text_files import read_text
-from .xlsx import check_unpacked_size, plain, read_xlsx
+from .xlsx import check_unpacked_size, encrypted, read_xlsx
 
 _OLE = b"\xd0\xcf\x11\xe0"
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -68,14 +66,18 @@ def read_demand_file(
         kind = _kind(path)
         if kind == "text":
             return [read_text(path.read_bytes(), path.name, notes, encoding, stations)]
-        return _read_xlsx(path, lambda sheet: True).grids if kind == "xlsx" else _read_with_calamine(path)
+        if kind == "xlsx":
+            return _read_xlsx(path, lambda sheet: True).grids
+        from .other_workbooks import read_xls, read_xlsb_or_ods  # seldom needed
+
+        return read_xls(path) if kind == "xls" else read_xlsb_or_ods(path)
 
 
 def _kind(path: Path) -> str:
     with path.open("rb") as file:
         start = file.read(4)
         if start == _OLE and "EncryptedPackage".encode("utf-16-le") in file.read():
-            raise _locked(path)
+            raise encrypted(path.name)
     if start != b"PK\x03\x04":
         return "xls" if start == _OLE else "text"
     with zipfile.ZipFile(path) as archive:
@@ -88,11 +90,6 @@ def _kind(path: Path) -> str:
             f"'{path.name}' is a zip, but not a workbook.", "Unpack it, and give the file that is inside."
         )
     return "xlsx"
-
-
-def _locked(path: Path) -> InputError:
-    remedy = "Save a copy without the password or sensitivity label, or use the buttons in the open workbook."
-    return refusal(f"'{path.name}' is encrypted.", remedy)
 
 
 def _read_xlsx(path: Path, wanted: Callable[[str], bool]) -> Book:
@@ -118,30 +115,3 @@ def _read_folder(folder: Path, notes: list[Message], encoding: str) -> Book:
                 cell for row in grids[0].rows[:300] for cell in row if isinstance(cell, str)
             ]
     return Book(grids, [file.stem for file in files if not is_input_sheet(file.stem)])
-
-
-def _read_with_calamine(path: Path) -> list[Grid]:
-    import python_calamine  # seldom needed
-
-    try:
-        with path.open("rb") as file:
-            book = python_calamine.CalamineWorkbook.from_filelike(file)
-    except python_calamine.PasswordError as error:
-        raise _locked(path) from error
-    return [_calamine_grid(book.get_sheet_by_name(name)) for name in book.sheet_names]
-
-
-def _calamine_grid(sheet: Any) -> Grid:
-    values = sheet.to_python(skip_empty_area=False)
-    areas = sheet.merged_cell_ranges or []
-
-    def number_format(row: int, column: int) -> str:
-        return "h:mm" if isinstance(values[row][column], date | time | timedelta) else ""
-
-    def merged_into(row: int, column: int) -> tuple[int, int] | None:
-        return next(
-            (first for first, last in areas if first[0] <= row <= last[0] and first[1] <= column <= last[1]),
-            None,
-        )
-
-    return Grid(sheet.name, [tuple(map(plain, row)) for row in values], number_format, merged_into)

@@ -16,7 +16,7 @@ from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.datetime import to_excel
 
-from ..line.messages import Place, refusal
+from ..line.messages import InputError, Place, refusal
 from ..sheets.grid import MOST_BYTES, MOST_SHEET_CELLS, UNCALCULATED, Cell, Fault, Grid
 from ..sheets.reading.workbook import Book
 
@@ -40,6 +40,17 @@ def check_unpacked_size(
     if size > MOST_BYTES:
         text = f"'{name}' unpacks to {size / 1e6:,.0f} MB, past the limit of {MOST_BYTES / 1e6:.0f} MB."
         raise refusal(text, "Copy the tables that are needed into a new file.")
+
+
+def check_cells(cells: int, sheet: str) -> None:
+    if cells > MOST_SHEET_CELLS:
+        remedy = "Clear what lies far from the table, or give a long list as CSV."
+        raise refusal(f"This sheet is past the limit of {MOST_SHEET_CELLS:,} cells.", remedy, Place(sheet))
+
+
+def encrypted(name: str) -> InputError:
+    remedy = "Save a copy without the password or sensitivity label, or use the buttons in the open workbook."
+    return refusal(f"'{name}' is encrypted.", remedy)
 
 
 def read_xlsx(archive: zipfile.ZipFile, name: str, wanted: Callable[[str], bool]) -> Book:
@@ -146,11 +157,7 @@ def _grid(sheet: Any, merged: list[bytes]) -> Grid:
         if row:
             codes = tuple(c.number_format or "" for c in row)
             formats[index] = known.setdefault(codes, codes)
-        if (cells := cells + len(row) + 1) > MOST_SHEET_CELLS:
-            text = f"This sheet is past the limit of {MOST_SHEET_CELLS:,} cells."
-            raise refusal(
-                text, "Clear what lies far from the table, or save a long list as CSV.", Place(sheet.title)
-            )
+        check_cells(cells := cells + len(row) + 1, sheet.title)
 
     anchors: dict[tuple[int, int], tuple[int, int]] = {}
     for area in merged:

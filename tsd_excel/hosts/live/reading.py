@@ -7,10 +7,9 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from ...line.messages import Place, refusal
-from ...sheets.grid import MOST_SHEET_CELLS, Cell, Fault, Grid, address, format_codes
+from ...sheets.grid import Cell, Fault, Grid, address, format_codes
 from ...sheets.reading.workbook import Book, is_input_sheet
-from ..xlsx import plain
+from ..xlsx import check_cells, plain
 from .connection import XlBook, XlSheet
 
 CELLS_PER_CALL = 200_000
@@ -41,11 +40,7 @@ def area(sheet: XlSheet, rows: range, columns: range) -> Any:
 
 def _grid(sheet: XlSheet, name: str) -> Grid:
     height, width = _extent(sheet)
-    if height * width > MOST_SHEET_CELLS:
-        text = f"This sheet is past the limit of {MOST_SHEET_CELLS:,} cells."
-        raise refusal(
-            text, "Clear what lies far from the table, or import a long list from CSV.", Place(name)
-        )
+    check_cells(height * width, name)
     rows: list[tuple[Cell, ...]] = []
     columns, step = range(max(width, 2)), max(CELLS_PER_CALL // width, 1)  # a lone cell is not an array
     for top in range(0, height, step):
