@@ -1,3 +1,3 @@
-from tsd_excel.cli import main
+from tsd_excel.cli import program
 
-raise SystemExit(main())
+raise SystemExit(program())

@@ -48,27 +48,26 @@ class _Column:
 def find_listing(grid: Grid, stations: Names) -> Listing | None:
     found = None
     for header, cells in enumerate(grid.rows[:HEADER_WITHIN_ROWS]):
-        below = [
-            row
-            for row in range(header + 1, header + SAMPLE_ROWS)
-            if row < len(grid.rows) and any(grid.rows[row])
+        headed = {c: roles(cell) for c, cell in enumerate(cells) if isinstance(cell, str)}
+        candidates = [
+            [c for c, named in headed.items() if named == [role] and stations.find(cells[c]) is None]
+            for role in (ORIGINS, DESTINATIONS)
         ]
-        ends = []
-        for role in (ORIGINS, DESTINATIONS):
-            headed = [
-                c for c, cell in enumerate(cells) if roles(cell) == [role] and stations.find(cell) is None
-            ]
-            # Of origin_id and origin_name, the one in which the stations stand.
-            named = {c: sum(stations.find(grid.at(row, c)) is not None for row in below) for c in headed}
-            ends += [max(named, key=named.__getitem__)] if named else []
-        width = sum(not blank(cell) for cell in cells)
-        if len(ends) == 2 and width >= 3:
-            first = grid.rows[below[0]] if below else ()
-            fits = sum(not blank(cell) for cell in first) <= width + 2
-            filled = not below or not any(blank(grid.at(below[0], column)) for column in ends)
-            found = Listing(grid, header, ends[0], ends[1], fits and filled)
-            if found.certain:
-                break
+        if not all(candidates) or (width := sum(not blank(cell) for cell in cells)) < 3:
+            continue
+        sample = range(header + 1, min(header + SAMPLE_ROWS, len(grid.rows)))
+        below = [row for row in sample if any(grid.rows[row])]
+        # Of origin_id and origin_name, the one in which the stations stand.
+        origin, destination = (
+            max(columns, key=lambda c: sum(stations.find(grid.at(row, c)) is not None for row in below))
+            for columns in candidates
+        )
+        first = below[0] if below else header
+        fits = sum(not blank(cell) for cell in grid.rows[first]) <= width + 2
+        filled = not any(blank(grid.at(first, column)) for column in (origin, destination))
+        found = Listing(grid, header, origin, destination, fits and filled)
+        if found.certain:
+            break
     return found
 
 

@@ -24,12 +24,11 @@ def is_demand_sheet(name: str) -> bool:
 def from_sheets(grids: Sequence[Grid], stations: Names, query: Query, log: Log) -> Demand:
     """One sheet named Demand, or one for each period: Demand AM, Demand PM."""
     named = {grid: text(grid.name)[len(DEMAND) :].strip(" -_:") for grid in grids}
-    tables = {grid: _tables(grid, stations) for grid in grids}
     plain = next((grid for grid, period in named.items() if not period), None)
     others = [grid for grid, period in named.items() if period]
-    if plain and (tables[plain] or not others):
+    if plain and (not others or _tables(plain, stations)):
         for grid in others:
-            if tables[grid]:
+            if _tables(grid, stations):
                 problem = f"Both this sheet and '{plain.name}' hold demand."
                 remedy = (
                     "To plan several periods, name each sheet Demand and its period. "
