@@ -1,0 +1,1 @@
+"""Measures the product beside the paper's own method. See docs/benchmark.md."""

@@ -1,0 +1,179 @@
+"""Prints the tables of docs/benchmark.md, and exits with 1 if a target is missed."""
+
+import argparse
+import csv
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from .measure import ROOT, Measured, measure, process_seconds
+
+SOLVERS = ("paper M5", "paper M5 on CBC", "M5", "auto")
+LIMIT_S, LINE_26_LIMIT_S = 20, 600
+LINE_26 = ROOT / "tsd_excel" / "examples" / "line26"
+AT_THE_LIMITS = {"stations": 200, "turn_backs": 200, "services": 8, "lowest": 1, "highest": 60, "sizes": 8}
+GENERATED: dict[str, dict[str, Any]] = {
+    "The base line": {},
+    "3 turn-backs": {"turn_backs": 3},
+    "12 turn-backs": {"turn_backs": 12},
+    "30 turn-backs": {"turn_backs": 30},
+    "200 stations": {"stations": 200},
+    "200 stations, 60 turn-backs": {"stations": 200, "turn_backs": 60},
+    "8 services": {"services": 8},
+    "1 to 40 an hour": {"lowest": 1, "highest": 40},
+    "1 to 60 an hour": {"lowest": 1, "highest": 60},
+    "Every limit at once": AT_THE_LIMITS,
+}
+RULES = ("load", "penalty", "fleet", "service rules", "section limits")
+WIDE = {"Min service frequency": 1, "Max section frequency": 50, "Max services": 7}
+
+Target = tuple[str, str, object, bool]  # what, the target, what was measured, and whether that meets it
+
+
+@cache
+def on_line_26(solver: str) -> Measured:
+    return measure("solving", line=LINE_26, solver=solver, seconds=LINE_26_LIMIT_S)
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def table(title: str, *headings: str) -> None:
+    print(f"\n### {title}\n")
+    row(*headings)
+    row(*["---"] * len(headings))
+
+
+def expected_rows(data: Path) -> list[dict[str, str]]:
+    file = data / "cases" / "expected.csv"
+    return list(csv.DictReader(file.read_text().splitlines())) if file.exists() else []
+
+
+def side_by_side(data: Path) -> None:
+    table("Solvers side by side", "Line", "`paper M5`, HiGHS", "`paper M5`, CBC", "`M5`", "`auto`")
+    row("`line26`", *map(on_line_26, SOLVERS))
+    cases = dict.fromkeys(each["case"] for each in expected_rows(data) if each["case"] != "line26")
+    for name, line in ({f"`{case}`": data / "cases" / case for case in cases} | GENERATED).items():
+        row(name, *(measure("solving", line=line, solver=solver, seconds=LIMIT_S) for solver in SOLVERS))
+
+
+def proofs(data: Path) -> Iterator[Target]:
+    rows = expected_rows(data)
+    further = [each for each in rows if "load" in each["settings"] or "penalty" in each["settings"]]
+    every_station = [each for each in rows if each["case"] == "purple-every-station"]
+    for name, group, seconds, mb in (
+        ("known optima of the paper's model", [r for r in rows if r not in further + every_station], 1, 300),
+        ("known optima with a load limit or a transfer penalty", further, 3, 1000),
+        ("with a turn-back at all 37 stations", every_station, 1, 1000),
+    ):
+        runs = [
+            measure(
+                "solving", line=data / "cases" / r["case"], solver="auto", seconds=60, settings=_settings(r)
+            )
+            for r in group
+        ]
+        if runs:
+            right = all(run.costs(float(r["total"])) for run, r in zip(runs, group, strict=True))
+            worst = Measured("optimal", max(run.seconds for run in runs), max(run.mb for run in runs))
+            met = right and worst.seconds < seconds and worst.mb < mb
+            yield f"The worst of {len(runs)} {name}", f"proved in {seconds} s, {mb:,} MB", worst, met
+
+
+def _settings(expected: dict[str, str]) -> dict[str, str]:
+    return dict(pair.split("=") for pair in expected["settings"].split(";") if pair)
+
+
+def line_26(folder: Path) -> Iterator[Target]:
+    tight = on_line_26("M5")
+    yield "`line26`, `Solver = M5`", "proved in 3 s", tight, tight.costs(595_173.55) and tight.seconds < 3
+    ours, imports = process_seconds(
+        ["-m", "tsd_excel", "optimize", folder / "line26.xlsx"],
+        ["-c", "import highspy, numpy, openpyxl, pulp, xlsxwriter"],
+    )
+    times = f"{ours / imports:.2f} times: {ours:.2f} s against {imports:.2f} s"
+    yield "The whole command on `line26`", "2 times importing its dependencies", times, ours <= 2 * imports
+    few, many = (measure("solving", line={"stations": n}, solver="sweep", seconds=60) for n in (20, 200))
+    times = f"{many.seconds:.3f} s against {few.seconds:.3f} s"
+    yield "200 stations against 20, same turn-backs", "0.05 s more", times, many.seconds < few.seconds + 0.05
+
+
+def against_the_paper() -> Iterator[Target]:
+    times = on_line_26("paper M5").seconds / on_line_26("auto").seconds
+    met = times >= 1000 and on_line_26("auto").costs(595_173.55)
+    yield "`line26`, `auto` against `paper M5` on HiGHS", "1,000 times as fast", f"{times:,.0f} times", met
+
+
+def studies(data: Path, folder: Path) -> Iterator[Target]:
+    if not (purple := data / "cases" / "bengaluru-purple").exists():
+        return
+    hourly, output = data / "files" / "bengaluru_purple_hourly.csv", folder / "out.xlsx"
+    day = measure("everything", task="optimize", line=purple, demand=hourly, output=output)
+    yield "`bengaluru-purple`, 22 periods", "3 s", day, day.costs(2_250_835.53) and day.seconds < 3
+    run = measure("everything", task="explore", line=purple, output=output)
+    yield (
+        "`bengaluru-purple`, `explore`",
+        "10 s, 1,000 MB",
+        run,
+        run.costs(179_426.23) and _within(run, 10, 1000),
+    )
+    for more in ({}, {"Max train load (%)": 100}, {"Transfer penalty (min)": 5}):
+        run = measure("running", line=purple, seconds=10, settings=WIDE | more)
+        met = _within(run, 10, 2000) and run.total is not None and (bool(more) or run.total <= 179_426.23)
+        name = "".join(["`bengaluru-purple`, wide settings", *(f", `{k}` {v}" for k, v in more.items())])
+        yield name, "10 s, 2,000 MB", f"{run.total or 0:,.2f}; {run}", met
+
+
+def limits() -> Iterator[Target]:
+    cases = [("", (), 1), *((f", {rule}", (rule,), 1) for rule in RULES), (", all rules", RULES, 1)]
+    for name, rules, periods in [*cases, (", 48 periods", (), 48)]:
+        run = measure("running", line=AT_THE_LIMITS | {"rules": rules}, seconds=10, periods=periods)
+        yield f"Every limit at once{name}", "10 s, 2,000 MB", run, _within(run, 10, 2000)
+
+
+def files(folder: Path) -> Iterator[Target]:
+    measure("preparing", folder=folder)
+    short, long = (measure("reading", line=LINE_26, demand=folder / f"{n}.csv") for n in (80_000, 800_000))
+    yield "A CSV list of 800,000 rows", "5 s, 500 MB", long, long.status == "read" and _within(long, 5, 500)
+    times = long.seconds / short.seconds
+    yield "That list against a tenth of it", "12 times", f"{times:.1f} times", times <= 12
+    for what, name, status in (
+        ("A sheet formatted to its last row is read", "formatted", "read"),
+        ("A zip that unpacks to 3 GB is refused", "bomb", "refused"),
+    ):
+        run = measure("reading", line=folder / f"{name}.xlsx")
+        yield what, "10 s, 1,000 MB", run, run.status == status and _within(run, 10, 1000)
+
+
+def _within(run: Measured, seconds: float, mb: float) -> bool:
+    return 0 < run.seconds <= seconds and run.mb < mb
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmark", description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="leave out the paper's models, which take long")
+    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared", help="the reference cases")
+    options, missed = parser.parse_args(), 0
+    data = options.data.resolve()
+    if not expected_rows(data):
+        print("The reference cases were not found, so their rows are left out.", file=sys.stderr)
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        new = [sys.executable, "-m", "tsd_excel", "new", folder / "line26.xlsx"]
+        subprocess.run(new, cwd=ROOT, check=True, capture_output=True)
+        table("Targets", "Run", "Target", "Measured", "Met")
+        groups = [proofs(data), line_26(folder), studies(data, folder), limits(), files(folder)]
+        for group in groups if options.quick else [against_the_paper(), *groups]:
+            for *cells, met in group:
+                row(*cells, "yes" if met else "**no**")
+                missed += not met
+    if not options.quick:
+        side_by_side(data)
+    return int(missed > 0)
+
+
+sys.exit(main())

@@ -1,0 +1,90 @@
+"""Generated lines and files."""
+
+import csv
+import random
+import zipfile
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from tsd_excel.line.problem import Problem, ServiceRule, Settings, Station, Train
+
+
+def generated_line(
+    stations: int = 30,
+    turn_backs: int = 6,
+    services: int = 4,
+    lowest: int = 4,
+    highest: int = 24,
+    sizes: int = 3,
+    rules: Iterable[str] = (),
+) -> Problem:
+    """45 km with a busy centre. The peak fills 70% of the largest trains at the highest frequency."""
+    last = stations - 1
+    turning = {round(place) for place in np.linspace(0, last, turn_backs)}
+    line = []
+    for i in range(stations):
+        turns = (highest if i in (0, last) else highest * 2 // 3) * (i in turning)
+        line.append(Station(f"S{i}", 45 / last, 75 / last, turns * (i < last), turns * (i > 0), 4))
+    cars = np.linspace(3, 8, sizes).tolist()
+    trains = [Train(f"{n:.1f}-car", 230 * n, 30 + 50 * n, 5 + 23 * n) for n in cars]
+    place = np.linspace(0, 1, stations)
+    homes, jobs = 1 + 0.6 * np.sin(9 * place), 0.15 + np.exp(-(((place - 0.55) / 0.14) ** 2))
+    demand = np.outer(homes, jobs) * np.exp(-2 * abs(place[:, None] - place)) * (1 - np.eye(stations))
+    settings = Settings(60, 28, 10, services, lowest, min(6, highest), highest)
+    problem = Problem("Demand", tuple(line), tuple(trains), demand, settings)
+    problem = replace(
+        problem, demand=demand * 0.7 * trains[-1].capacity * highest / problem.section_load.max()
+    )
+    for rule in rules:
+        problem = _with_rule(problem, rule)
+    return problem
+
+
+def _with_rule(problem: Problem, rule: str) -> Problem:
+    turning, highest = problem.turn_backs, problem.settings.max_section_frequency
+    ends = turning[len(turning) // 4], turning[-len(turning) // 4]
+    service_rules = ServiceRule(*ends, required=True), ServiceRule(0, ends[1], required=False)
+    return {
+        "load": problem.with_settings(max_train_load_pct=100),
+        "penalty": problem.with_settings(transfer_penalty_min=5),
+        "fleet": replace(
+            problem, trains=tuple(replace(t, available=highest * 2 // 3) for t in problem.trains)
+        ),
+        "service rules": replace(problem, rules=service_rules),
+        "section limits": problem.with_station(3, max_frequency=highest // 3),
+    }[rule]
+
+
+def write_long_list(path: Path, rows: int) -> None:
+    """Between the stations of Line 26, with a period and a fractional count in each row."""
+    draw = random.Random(0)
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["Period", "Origin", "Destination", "Passengers"])
+        for _ in range(rows):
+            ends = (f"v{draw.randint(1, 20)}" for _ in range(2))
+            writer.writerow([draw.randint(5, 23), *ends, round(draw.expovariate(0.1), 2)])
+
+
+def write_padded(workbook: Path, path: Path, bomb: bool) -> None:
+    """A copy whose Demand is formatted down to the last row, or is followed by 3 GB of spaces."""
+    row = (
+        b'<row r="%d" s="1" customFormat="1">'
+        + b"".join(b'<c r="%c%%d" s="1"/>' % c for c in b"ABCDEFGH")
+        + b"</row>"
+    )
+    with (
+        zipfile.ZipFile(workbook) as source,
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, True, 1) as copy,
+    ):
+        for name in source.namelist():
+            start, middle, end = source.read(name).partition(b"</sheetData>")
+            with copy.open(name, "w", force_zip64=True) as part:
+                part.write(start)
+                if name == "xl/worksheets/sheet4.xml":
+                    rows = (row % ((n,) * 9) for n in range(300, 1_048_577))
+                    part.writelines([b" " * 10**7] * 300 if bomb else rows)
+                part.write(middle + end)

@@ -1,0 +1,103 @@
+"""One measurement, in a process of its own so that its peak memory is its own. JSON in, JSON out."""
+
+import json
+import resource
+import sys
+from dataclasses import replace
+from math import inf
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import pulp
+
+import tsd_excel
+from tsd_excel.line.problem import Problem
+from tsd_excel.solve.clock import Clock
+from tsd_excel.solve.milp.search import build
+from tsd_excel.solve.outcome import UnsuitableError
+from tsd_excel.solve.solution import solve, solve_variant
+from tsd_excel.studies.day import plan_day
+
+from . import inputs
+
+Answer = dict[str, Any]
+
+
+def _problem(line: str | dict[str, Any], settings: dict[str, Any]) -> Problem:
+    return (
+        tsd_excel.read(line, settings=settings).problems[0]
+        if isinstance(line, str)
+        else inputs.generated_line(**line)
+    )
+
+
+def solving(line: Any, solver: str, seconds: float, settings: dict[str, Any] | None = None) -> Answer:
+    """Finding and proving one plan, model building included."""
+    problem = _problem(line, settings or {}).with_settings(solver=solver.removesuffix(" on CBC"))
+    began = perf_counter()
+    try:
+        if solver.endswith("CBC"):
+            return _on_cbc(problem, seconds) | {"seconds": perf_counter() - began}
+        found = (solve_variant if solver == "sweep" else solve)(problem, Clock.start(seconds))
+    except UnsuitableError:
+        return {"status": "too large"}
+    return {"status": found.status, "total": found.total, "gap": found.gap, "seconds": perf_counter() - began}
+
+
+def _on_cbc(problem: Problem, seconds: float) -> Answer:
+    if not hasattr(pulp, "PULP_CBC_CMD"):
+        return {"status": "not in this PuLP"}
+    model = build(problem, Clock.start(inf)).model.lp
+    model.solve(pulp.PULP_CBC_CMD(msg=False, timeLimit=seconds))
+    solved = model.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
+    status = "optimal" if model.sol_status == pulp.LpSolutionOptimal else "time_limit"
+    return {"status": status, "total": model.objective.value() if solved else None, "gap": None}
+
+
+def running(line: Any, seconds: float, settings: dict[str, Any] | None = None, periods: int = 1) -> Answer:
+    """A run under a time limit, comparisons included."""
+    problem = _problem(line, settings or {}).with_settings(time_limit_s=seconds)
+    day = [replace(problem, name=str(n), demand=problem.demand * (1 - n / 100)) for n in range(periods)]
+    began = perf_counter()
+    found = plan_day(day, "optimize").detail.best
+    return {"status": found.status, "total": found.total, "gap": found.gap, "seconds": perf_counter() - began}
+
+
+def reading(line: str, demand: str | None = None) -> Answer:
+    began = perf_counter()
+    try:
+        status = "read" if tsd_excel.read(line, demand=demand) else ""
+    except tsd_excel.InputError:
+        status = "refused"
+    return {"status": status, "seconds": perf_counter() - began}
+
+
+def everything(task: str, line: str, output: str, demand: str | None = None) -> Answer:
+    """Reading, solving, comparing and writing."""
+    began = perf_counter()
+    result = getattr(tsd_excel, task)(tsd_excel.read(line, demand=demand))
+    tsd_excel.write(result, output)
+    seconds, found = perf_counter() - began, result.to_dict()
+    studies = found.get("studies", {})
+    rows = [
+        *found["periods"],
+        *(row for study in studies.values() if isinstance(study, list) for row in study),
+    ]
+    proved = not studies.get("skipped") and all(row["status"] != "time_limit" for row in rows)
+    return {"status": "optimal" if proved else "time_limit", "total": result.total_cost, "seconds": seconds}
+
+
+def preparing(folder: str) -> Answer:
+    for rows in (80_000, 800_000):
+        inputs.write_long_list(Path(folder, f"{rows}.csv"), rows)
+    for name in ("formatted", "bomb"):
+        inputs.write_padded(Path(folder, "line26.xlsx"), Path(folder, f"{name}.xlsx"), name == "bomb")
+    return {}
+
+
+if __name__ == "__main__":
+    jobs: dict[str, Any] = {job.__name__: job for job in (solving, running, reading, everything, preparing)}
+    answer = jobs[sys.argv[1]](**json.loads(sys.argv[2]))
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    print(json.dumps(answer | {"mb": peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)}))
