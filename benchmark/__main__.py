@@ -130,9 +130,18 @@ def studies(data: Path, folder: Path) -> Iterator[Target]:
 
 def limits() -> Iterator[Target]:
     cases = [("", (), 1), *((f", {rule}", (rule,), 1) for rule in RULES), (", all rules", RULES, 1)]
-    for name, rules, periods in [*cases, (", 48 periods", (), 48)]:
+    for name, rules, periods in [
+        *cases,
+        (", 48 periods", (), 48),
+        (", 48 periods, load and penalty", RULES[:2], 48),
+    ]:
         run = measure("running", line=AT_THE_LIMITS | {"rules": rules}, seconds=10, periods=periods)
-        yield f"Every limit at once{name}", "10 s, 2,000 MB", run, _within(run, 10, 2000)
+        yield (
+            f"Every limit at once{name}",
+            "10 s, 2,000 MB",
+            run,
+            _within(run, 10, 2000),
+        )
 
 
 def files(folder: Path) -> Iterator[Target]:
@@ -163,7 +172,7 @@ def main() -> int:
         print("The reference cases were not found, so their rows are left out.", file=sys.stderr)
     with TemporaryDirectory() as name:
         folder = Path(name)
-        new = [sys.executable, "-m", "tsd_excel", "new", folder / "line26.xlsx"]
+        new = [sys.executable, "-m", "tsd_excel", "new", str(folder / "line26.xlsx")]
         subprocess.run(new, cwd=ROOT, check=True, capture_output=True)
         table("Targets", "Run", "Target", "Measured", "Met")
         groups = [proofs(data), line_26(folder), studies(data, folder), limits(), files(folder)]

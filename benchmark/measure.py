@@ -30,7 +30,8 @@ class Measured:
     def __str__(self) -> str:
         if not self.seconds:
             return self.status
-        effort = f"{self.seconds:.{3 if self.seconds < 0.1 else 2 if self.seconds < 10 else 1}f} s, {self.mb:,.0f} MB"
+        digits = 3 if self.seconds < 0.1 else 2 if self.seconds < 10 else 1
+        effort = f"{self.seconds:.{digits}f} s, {self.mb:,.0f} MB"
         if self.status != "time_limit":
             return effort
         gap = "no proof" if self.gap is None else f"gap {self.gap:.1%}"

@@ -64,12 +64,14 @@ def plan_day(problems: Sequence[Problem], task: Task, progress: Callable[[str], 
     seconds = max(problem.settings.time_limit_s for problem in problems)
     clock = Clock.start(seconds - min(CLOSING_S, seconds * CLOSING_SHARE), progress)
     with clock.stopped_by_ctrl_c():
+        singles = [single_service(problem) for problem in problems]
         share = {"optimize": 0.9, "evaluate": 0.9, "explore": 0.4}[task]
         solving_s = (
             max(clock.left * share, clock.left - COMPARISONS_S) if task == "optimize" else clock.left * share
         )
         solutions = _solve_all(problems, clock.part(solving_s))
-        periods = _explained([_period(solution, task) for solution in solutions], clock.part(EXPLANATIONS_S))
+        periods = [_period(best, single, task) for best, single in zip(solutions, singles, strict=True)]
+        periods = _explained(periods, clock.part(EXPLANATIONS_S))
         detail = _detail(periods)
         compared = alternatives(detail.best, clock.part(min(COMPARISONS_S, clock.left * share)))
         studies = explore(detail.best, clock) if task == "explore" and detail.best.plan else None
@@ -102,10 +104,10 @@ def _solve_all(problems: Sequence[Problem], clock: Clock) -> list[Solution]:
     return list(solutions.values())
 
 
-def _period(best: Solution, task: Task) -> Period:
+def _period(best: Solution, single: Solution, task: Task) -> Period:
     problem = best.problem
     current = given(problem, problem.current_plan) if problem.current_plan else None
-    return Period(current if task == "evaluate" and current else best, best, current, single_service(problem))
+    return Period(current if task == "evaluate" and current else best, best, current, single)
 
 
 def _explained(periods: list[Period], clock: Clock) -> list[Period]:

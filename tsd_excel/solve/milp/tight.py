@@ -58,8 +58,9 @@ def count_flows(problem: Problem) -> int:
 
 def build(model: Model, problem: Problem, only: Plan | None = None) -> Operations:
     """The whole model, or what is left of it when everything but one plan is ruled out."""
-    candidates = all_candidates(problem)
-    if only is not None:
+    if only is None:
+        candidates = all_candidates(problem)
+    else:
         candidates = [Candidate(s.route, [s.train], int(s.frequency), int(s.frequency)) for s in only]
     nodes = sorted({0, len(problem.stations) - 1, *(end for c in candidates for end in c.route)})
     blocks = Blocks.of(problem, nodes)

@@ -30,6 +30,14 @@ class Bound:
         return float(self.arriving[0, lattice.offset[-1]]) - self.rebate
 
 
+def first_floor(track: Track) -> float:
+    """A bound that takes no time: every place at the lowest price, and every trip one shortest wait."""
+    costs = np.outer(np.diff(track.minutes), track.minute_cost) + np.outer(np.diff(track.km), track.km_cost)
+    per_place = (costs[:, 1:] / (track.frequency * track.capacity)[1:]).min(axis=1)
+    waits = track.blocks.merged.sum(axis=1) / track.max_frequency
+    return float(per_place @ track.places_needed + track.wait_cost * waits.sum())
+
+
 def tabulate(track: Track, lattice: Lattice, late: Flags | Floats, prices: Floats, clock: Clock) -> Bound:
     """`late` is the share of each trip to charge where it ends, and `prices` are per train of each size."""
     trips = track.blocks.merged
@@ -130,15 +138,16 @@ def fleet_prices(track: Track, lattice: Lattice, late: Flags, ceiling: float, cl
     if limited.sum() > 1:
         directions += [limited * capacity / capacity.max(), limited * 1.0]
     best = tabulate(track, lattice, late, prices, clock).root(lattice)
+    share = clock.part(clock.left / 5)
     stride = max(best, 1.0) / max(track.available[limited].sum(), 1) / 4
     for _ in range(5):
         for direction in (*directions, *(-d for d in directions)):
             length = stride
-            while best < ceiling and clock.left:
+            while best < ceiling and share.left:
                 trial = np.maximum(prices + length * direction, 0)
                 if (trial == prices).all():
                     break
-                value = tabulate(track, lattice, late, trial, clock.part(np.inf)).root(lattice)
+                value = tabulate(track, lattice, late, trial, clock).root(lattice)
                 if value <= best * (1 + 1e-6):
                     break
                 prices, best, length = trial, value, length * 2

@@ -1,6 +1,7 @@
 """Checks and costs complete plans, thousands at a time, under every rule."""
 
 from dataclasses import dataclass
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..outcome import Routes
 from .track import Plans, Track
 
 QUICK_SECTIONS = 4
+RULE_IN_TRAINS = 1000  # so that local search does not give up a required service to mend something else
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +43,9 @@ class Judge:
         """(plan,) infinite for one that breaks a limit, or costs as much as the ceiling."""
         track, costs = self.track, np.full(len(plans), np.inf)
         rows = self._not_plainly_full(plans)
-        rows = rows[self._allowed(plans[rows])]
+        rows = rows[self.breach(plans[rows]) == 0]
         plans = plans[rows]
-        cost = (
-            track.minute_cost[plans.item] * track.round_trip_min(plans.first, plans.last)
-            + track.km_cost[plans.item] * (track.km[plans.last] - track.km[plans.first])
-        ).sum(axis=1)
+        cost = self._operator_cost(plans)
         expected = None
         for direction in self._directions:
             if not len(rows):
@@ -101,32 +100,55 @@ class Judge:
         blocks = np.arange(self.track.end)
         return (plans.first[:, :, None] <= blocks) & (blocks < plans.last[:, :, None])
 
-    def _allowed(self, plans: Plans) -> Flags:
-        """Every limit but the load of single trains."""
+    def breach(self, plans: Plans) -> Floats:
+        """(plan,) roughly how many trains it is from keeping to every limit but the load of single trains."""
         track, first, last = self.track, plans.first, plans.last
         frequency, used = track.frequency[plans.item], plans.item > 0
         offered = np.stack([frequency, frequency * track.capacity[plans.item]], axis=1) @ self._runs(plans)
         same_first, same_last = first[:, :, None] == first[:, None], last[:, :, None] == last[:, None]
         by_block = (
-            (offered[:, 0] >= track.blocks.min_frequency)
-            & (offered[:, 0] <= track.max_frequency)
-            & (offered[:, 1] >= track.places_needed)
+            track.blocks.min_frequency - offered[:, 0],
+            offered[:, 0] - track.max_frequency,
+            (track.places_needed - offered[:, 1]) / track.capacity.max(),
         )
         by_slot = (
-            (first < last)
-            & (np.einsum("pab,pb->pa", same_first, frequency) <= track.turn_up[first])
-            & (np.einsum("pab,pb->pa", same_last, frequency) <= track.turn_down[last])
-            & ((same_first & same_last).sum(axis=2) == 1)
+            first - last + 1,
+            np.einsum("pab,pb->pa", same_first, frequency) - track.turn_up[first],
+            np.einsum("pab,pb->pa", same_last, frequency) - track.turn_down[last],
+            (same_first & same_last).sum(axis=2) - 1,
         )
-        allowed = by_block.all(axis=1) & (by_slot | ~used).all(axis=1)
-        allowed &= track.within_fleet(track.round_trip_min(first, last), plans.item)
+        breach = reduce(np.maximum, by_block).clip(0).sum(axis=1) * min(1, 10 / track.end)
+        breach += (reduce(np.maximum, by_slot).clip(0) * used).sum(axis=1)
+        breach += track.trains_lacking(track.round_trip_min(first, last), plans.item)
         for rule in track.rules:
             found = (first == rule.first) & (last == rule.last) & rule.items[plans.item]
-            allowed &= found.any(axis=1) == rule.required
+            breach += RULE_IN_TRAINS * (found.any(axis=1) != rule.required)
         for routes in self._excluded:
             shared = sum(((first == a) & (last == b)).any(axis=1).astype(int) for a, b in routes)
-            allowed &= (shared < len(routes)) | (used.sum(axis=1) > len(routes))
-        return allowed
+            breach += (shared >= len(routes)) & (used.sum(axis=1) <= len(routes))
+        return breach
+
+    def best_single(self) -> tuple[Plans, float]:
+        """The cheapest full-length service, or else the one nearest to the limits, with its cost.
+
+        Everybody waits once and all trains are equally full, so there is no need to follow the passengers.
+        """
+        track = self.track
+        first, last, item = np.zeros((3, len(track.size) - 1, track.slots), dtype=int)
+        last[:, 0], item[:, 0] = track.end, np.arange(1, len(track.size))
+        plans = Plans(first, last, item)
+        costs = self._operator_cost(plans) + track.wait_cost * track.problem.passengers / track.frequency[1:]
+        breach = self.breach(plans)
+        best = int(np.lexsort((costs, breach))[0])
+        return plans[best : best + 1], np.inf if breach[best] else float(costs[best])
+
+    def _operator_cost(self, plans: Plans) -> Floats:
+        track = self.track
+        minutes, km = (
+            track.round_trip_min(plans.first, plans.last),
+            track.km[plans.last] - track.km[plans.first],
+        )
+        return (track.minute_cost[plans.item] * minutes + track.km_cost[plans.item] * km).sum(axis=1)
 
     def _facing(self, plans: Plans, direction: _Direction) -> Plans:
         """The plans as that direction's passengers see them, with the furthest-going service first."""

@@ -7,6 +7,7 @@ from .judge import Judge
 from .track import Plans
 
 SURVIVORS = 96
+BROKEN = 1e100  # ranks a plan that breaks a limit after all that do not
 
 
 class Polisher:
@@ -25,6 +26,15 @@ class Polisher:
         rows = order[np.sort(cheapest)[:SURVIVORS]]
         self.plans, self.costs = plans[rows], costs[rows]
 
+    def start_without_a_plan(self) -> None:
+        """From a full-length service and those that are required, whatever limits they break."""
+        plans, _ = self.judge.best_single()
+        required = [rule for rule in self.track.rules if rule.required]
+        for slot, rule in zip(reversed(range(self.track.slots)), required, strict=False):
+            plans.first[:, slot], plans.last[:, slot] = rule.first, rule.last
+            plans.item[:, slot] = rule.items[1:].argmax() + 1
+        self.admit(plans, BROKEN * (1 + self.judge.breach(plans)))
+
     def breed(self) -> None:
         """One generation. Cheaper plans get more children."""
         parents = (len(self.plans) * self.random.random(self.judge.batch) ** 2).astype(int)
@@ -32,7 +42,10 @@ class Polisher:
         for share in (1.0, 0.7, 0.4, 0.2):
             self._change(children, np.flatnonzero(self.random.random(len(children)) < share))
         ceiling = self.costs[-1] if len(self.costs) == SURVIVORS else np.inf
-        self.admit(children, self.judge.costs(children, ceiling))
+        costs = self.judge.costs(children, ceiling)
+        if self.costs[0] >= BROKEN:
+            costs = np.minimum(costs, BROKEN * (1 + self.judge.breach(children)))
+        self.admit(children, costs)
 
     def _change(self, plans: Plans, rows: Ints) -> None:
         """Change one service in each of these plans, in place. An empty slot is cut from a second service."""

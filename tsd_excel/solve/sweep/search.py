@@ -9,7 +9,7 @@ import numpy as np
 from ...line.problem import Floats, Plan, Problem
 from ..clock import Clock, TimeUpError
 from ..outcome import Goal, Outcome
-from .bound import fleet_prices, tabulate
+from .bound import first_floor, fleet_prices, tabulate
 from .frontier import Frontier, Tallies
 from .judge import Judge
 from .lattice import lattice_for
@@ -82,15 +82,17 @@ class _Search:
         if track.slots == 1:
             self.floor = np.inf
             return
+        self.floor = first_floor(track)
         self._tick()
         if track.end * len(track.size) * track.slots > VAST:
             self._try_fewer_turn_backs()
+            self._polish(self.clock.left / 4)
         lattice = lattice_for(track, min(1.0, self.clock.left / FULL_EFFORT_S))
         free = np.zeros(len(track.available))
         load = track.blocks.places_needed
         late = load[:, None] > load
         plain = tabulate(track, lattice, np.zeros_like(late), free, self.clock)
-        self.floor = plain.root(lattice)
+        self.floor = max(self.floor, plain.root(lattice))
         prices = fleet_prices(track, lattice, late, self._ceiling, self.clock)
         sharp = tabulate(track, lattice, late, prices, self.clock)
         self.floor = max(self.floor, sharp.root(lattice))
@@ -117,13 +119,15 @@ class _Search:
             plan = _Search(smaller, self.goal, self.clock.part(self.clock.left / 3)).run().plan
             if plan:
                 self._offer(self.track.encode([plan]))
-                self._polish(self.clock.left / 4)
 
     def _polish(self, seconds: float) -> None:
-        if self.plan is None or self._proved or seconds < WORTH_POLISHING_S:
+        if self._proved or seconds < WORTH_POLISHING_S:
             return
         polisher = self.polisher = self.polisher or Polisher(self.judge)
-        polisher.admit(self.track.encode([self.plan]), np.array([self.cost]))
+        if self.plan:
+            polisher.admit(self.track.encode([self.plan]), np.array([self.cost]))
+        else:
+            polisher.start_without_a_plan()
         clock = self.clock.part(seconds)
         while clock.left:
             polisher.breed()
@@ -137,13 +141,11 @@ class _Search:
         self.clock.check()
 
     def _try_simple_plans(self) -> None:
-        """The known plans and every single full-length service, however little time there is."""
-        track, known = self.track, self.track.encode(list(self.goal.known))
-        first, last, item = np.zeros((3, len(track.size) - 1, track.slots), dtype=int)
-        last[:, 0], item[:, 0] = track.end, np.arange(1, len(track.size))
-        plans = known.join(Plans(first, last, item))
-        for begin in range(0, len(plans), self.judge.batch):
-            self._offer(plans[begin : begin + self.judge.batch])
+        """The known plans and the single full-length services, however little time there is."""
+        single, self.cost = self.judge.best_single()
+        self.plan = self.track.decode(single, 0) if self.cost < np.inf else None
+        if len(known := self.track.encode(list(self.goal.known))):
+            self._offer(known)
 
     def _offer(self, plans: Plans) -> None:
         costs = self.judge.costs(plans, self.cost * BETTER)

@@ -145,7 +145,7 @@ class Steps:
         if self.has_fleet:
             least = track.minutes[node + 1] - track.minutes[f.first] + track.turn_min[f.first]
             ended = track.round_trip_min(f.first, np.where(is_open, f.first, f.last))
-            allowed &= track.within_fleet(np.where(is_open, least, ended), f.item)
+            allowed &= track.trains_lacking(np.where(is_open, least, ended), f.item) == 0
         for rule in track.rules:
             if rule.required and rule.first <= node:
                 on_course = is_open if node < rule.last else f.last == rule.last

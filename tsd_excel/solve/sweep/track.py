@@ -71,6 +71,7 @@ class Track:
         fed = np.minimum(np.cumsum(turn_up[:-1]), np.cumsum(turn_down[:0:-1])[::-1])
         max_frequency = np.minimum(blocks.max_frequency, fed)
 
+        routes = int(np.cumsum(turn_up[:-1] > 0) @ (turn_down[1:] > 0))
         highest = min(max_frequency.max(), turn_up.max(), turn_down.max())
         choices = np.arange(settings.min_service_frequency, highest + 1)
         size = np.concatenate([[0], np.tile(np.arange(len(trains)), len(choices))])
@@ -85,7 +86,7 @@ class Track:
         return cls(
             problem=problem,
             blocks=blocks,
-            slots=min(settings.max_services, max(1, len(problem.routes()))),
+            slots=min(settings.max_services, max(1, routes)),
             size=size,
             frequency=frequency,
             capacity=capacity,
@@ -116,13 +117,13 @@ class Track:
     def round_trip_min(self, first: Ints, last: Ints) -> Floats:
         return self.minutes[last] - self.minutes[first] + self.turn_min[first] + self.turn_min[last]
 
-    def within_fleet(self, round_trip_min: Floats, item: Ints) -> Flags:
+    def trains_lacking(self, round_trip_min: Floats, item: Ints) -> Floats:
         """(plan,) from two arrays of (plan, slot)."""
         trains, size = whole_trains(round_trip_min, self.frequency[item]), self.size[item]
-        within = np.ones(len(item), dtype=bool)
+        lacking = np.zeros(len(item))
         for limited in np.flatnonzero(np.isfinite(self.available)):
-            within &= (trains * (size == limited)).sum(axis=1) <= self.available[limited]
-        return within
+            lacking += np.maximum((trains * (size == limited)).sum(axis=1) - self.available[limited], 0)
+        return lacking
 
     def item_of(self, size: Ints, frequency: Ints) -> Ints:
         """0 where that frequency is not on offer."""
