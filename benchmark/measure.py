@@ -7,7 +7,6 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
 from time import perf_counter
 from typing import Any
 
@@ -59,13 +58,13 @@ def _once(job: str, arguments: dict[str, Any]) -> Measured:
 
 
 def process_seconds(*commands: list[str | Path]) -> list[float]:
-    """For each Python command, the median of eleven runs. They take turns, so that all meet the same load."""
+    """For each Python command, the fastest of 21 runs. They take turns, so that all meet the same load."""
     times: list[list[float]] = [[] for _ in commands]
-    for _ in range(11):
+    for _ in range(21):
         for command, taken in zip(commands, times, strict=True):
             began = perf_counter()
             subprocess.run(
                 [sys.executable, *command], cwd=ROOT, env=_ENVIRONMENT, capture_output=True, check=True
             )
             taken.append(perf_counter() - began)
-    return [median(taken) for taken in times]
+    return [min(taken) for taken in times]

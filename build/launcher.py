@@ -1,9 +1,7 @@
 """The script that PyInstaller turns into tsd-excel.exe."""
 
-import gc
 import sys
 
-from tsd_excel.desktop import main
+from tsd_excel.__main__ import main
 
-gc.freeze()  # as in cli.program
-sys.exit(main(sys.argv[1:]))
+sys.exit(main())

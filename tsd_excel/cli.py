@@ -1,7 +1,6 @@
 """The command line."""
 
 import argparse
-import gc
 import io
 import json
 import sys
@@ -94,12 +93,6 @@ def _parser() -> argparse.ArgumentParser:
         add("--json", action="store_true", help="print the results as one JSON object")
         add("--write-model", type=Path, metavar="FILE", help="also save the PuLP model as .lp or .mps")
     return parser
-
-
-def program() -> int:
-    """The entry point of a process of its own."""
-    gc.freeze()  # or the collector walks all that was imported, several times and again on leaving
-    return main()
 
 
 def main(arguments: Sequence[str] | None = None, on_saved: Callable[[Path], object] | None = None) -> int:

@@ -97,9 +97,10 @@ def key(cell: Cell) -> str:
     return " ".join(unicodedata.normalize("NFKC", text(cell).translate(_LOOK_ALIKES)).casefold().split())
 
 
-def words(cell: Cell) -> list[str]:
+@lru_cache(maxsize=1 << 12)
+def words(cell: Cell) -> tuple[str, ...]:
     """'OriginStation_ID' gives origin, station and id."""
-    return _WORD.findall(key(re.sub("(?<=[a-z])(?=[A-Z])", " ", text(cell))))
+    return tuple(_WORD.findall(key(re.sub("(?<=[a-z])(?=[A-Z])", " ", text(cell)))))
 
 
 def vocabulary(*lines: str) -> frozenset[str]:

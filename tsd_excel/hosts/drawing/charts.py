@@ -1,9 +1,10 @@
-"""Native charts. They refer to all the rows of a block, and Excel leaves out those that are hidden."""
+"""Native charts. On a refillable sheet they refer to all of a block's rows, and Excel skips hidden ones."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from ...line.problem import MOST_SERVICES
-from ...sheets.results.layout import Chart, Diagram, Layout, Series
+from ...sheets.results.layout import Chart, Diagram, Page, Series
 from .styles import MUTED, NAVY, PALETTE, RULE
 
 _FONT = {"size": 9, "color": MUTED}
@@ -11,16 +12,24 @@ _AXIS = {"num_font": _FONT, "name_font": {**_FONT, "bold": False}, "line": {"col
 _GRID = {"major_gridlines": {"visible": True, "line": {"color": "#E8EAED"}}}
 
 
-def _cells(layout: Layout, block: str, column: int, most_rows: int | None = None) -> list[Any]:
-    rows = most_rows or layout.block(block).capacity - layout.block(block).has_total
-    return [layout.name, layout.tops[block], column, layout.tops[block] + rows - 1, column]
+@dataclass(frozen=True)
+class Source:
+    """The cells that a chart refers to."""
+
+    page: Page
+    refillable: bool
+
+    def cells(self, key: str, column: int, most_rows: int | None = None) -> list[Any]:
+        layout = self.page.layout
+        block, top = layout.block(key), layout.tops[key]
+        rows = (block.capacity if self.refillable else len(self.page.tables.get(key, ()))) - block.has_total
+        return [layout.name, top, column, top + max(min(rows, most_rows or rows), 1) - 1, column]
+
+    def heading(self, key: str, column: int) -> list[Any]:
+        return [self.page.layout.name, self.page.layout.tops[key] - 1, column]
 
 
-def _heading(layout: Layout, block: str, column: int) -> list[Any]:
-    return [layout.name, layout.tops[block] - 1, column]
-
-
-def draw_diagram(book: Any, layout: Layout, diagram: Diagram) -> Any:
+def draw_diagram(book: Any, source: Source, diagram: Diagram) -> Any:
     """The paper's Figure 7: a line for each service, with a dot at each of its stations."""
     chart = book.add_chart({"type": "line"})
     for column in range(1, 1 + 2 * MOST_SERVICES):
@@ -34,9 +43,9 @@ def draw_diagram(book: Any, layout: Layout, diagram: Diagram) -> Any:
         drawn: dict[str, Any] = {"line": {"color": colour, "width": 3.5}, "marker": dot}
         chart.add_series(
             {
-                "name": _heading(layout, diagram.block, column),
-                "categories": _cells(layout, diagram.block, 0),
-                "values": _cells(layout, diagram.block, column),
+                "name": source.heading(diagram.block, column),
+                "categories": source.cells(diagram.block, 0),
+                "values": source.cells(diagram.block, column),
                 **(drawn if column <= MOST_SERVICES else {"line": {"none": True}, "data_labels": label}),
             }
         )
@@ -48,7 +57,7 @@ def draw_diagram(book: Any, layout: Layout, diagram: Diagram) -> Any:
     return chart
 
 
-def draw_chart(book: Any, layout: Layout, spec: Chart) -> Any:
+def draw_chart(book: Any, source: Source, spec: Chart) -> Any:
     scatter, sideways = spec.series[0].draw == "path", spec.series[0].draw == "bar"
     first_type = "scatter" if scatter else spec.series[0].draw
     chart = book.add_chart({"type": first_type} | ({"subtype": "stacked"} if spec.stacked else {}))
@@ -57,9 +66,9 @@ def draw_chart(book: Any, layout: Layout, spec: Chart) -> Any:
         target = lines if lines and series.draw != first_type else chart
         target.add_series(
             {
-                "name": series.name or _heading(layout, series.block, series.column),
-                "categories": _cells(layout, series.block, spec.categories, spec.most_rows),
-                "values": _cells(layout, series.block, series.column, spec.most_rows),
+                "name": series.name or source.heading(series.block, series.column),
+                "categories": source.cells(series.block, spec.categories, spec.most_rows),
+                "values": source.cells(series.block, series.column, spec.most_rows),
                 "y2_axis": series.second_axis,
                 **_pen(series),
             }

@@ -1,7 +1,7 @@
 """Draws a result sheet from its page."""
 
 from ...sheets.results.layout import Block, Diagram, Layout, Page
-from .charts import draw_chart, draw_diagram
+from .charts import Source, draw_chart, draw_diagram
 from .styles import AMBER, NAVY, PALE_AMBER, PALE_RED, RED, Format, Sheet, Styles, put
 
 ROW_PIXELS = 20
@@ -9,7 +9,7 @@ ROW_PIXELS = 20
 
 def draw_page(styles: Styles, page: Page, refillable: bool) -> Sheet:
     """A sheet that the button may refill gets formats in its unused rows too."""
-    layout = page.layout
+    layout, source = page.layout, Source(page, refillable)
     sheet = styles.new_sheet(layout.name, page.title, page.stamp, NAVY, upright=layout.one_page)
     for column, width in enumerate(layout.widths):
         sheet.set_column(column, column, width)
@@ -24,9 +24,9 @@ def draw_page(styles: Styles, page: Page, refillable: bool) -> Sheet:
         if block.chart and (refillable or layout.tops[block.key] in page.rows):
             spec = block.chart
             chart = (
-                draw_diagram(styles.book, layout, spec)
+                draw_diagram(styles.book, source, spec)
                 if isinstance(spec, Diagram)
-                else draw_chart(styles.book, layout, spec)
+                else draw_chart(styles.book, source, spec)
             )
             width = sum(round(7 * width) + 5 for width in layout.widths)
             chart.set_size({"width": width - 4, "height": block.capacity * ROW_PIXELS - 2})

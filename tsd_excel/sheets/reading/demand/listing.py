@@ -172,7 +172,7 @@ class _ListReader:
         if self.query.column:
             return self._headed(self.query.column)
         free = {column: words(heading) for column, heading in self.headings.items() if column not in taken}
-        candidates = [column for column, found in free.items() if found == ["passengers"]]
+        candidates = [column for column, found in free.items() if found == ("passengers",)]
         candidates = candidates or [
             c for c, found in free.items() if _COUNTS.intersection(found) and self._is_numeric(c)
         ]

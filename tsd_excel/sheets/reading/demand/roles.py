@@ -23,7 +23,7 @@ _FILLERS = vocabulary(
 
 def roles(cell: Cell) -> list[str]:
     """In the order in which the text names them."""
-    found = words(cell) if isinstance(cell, str) else []
+    found = words(cell) if isinstance(cell, str) else ()
     return list(dict.fromkeys(_ROLES[word] for word in found if word in _ROLES))
 
 

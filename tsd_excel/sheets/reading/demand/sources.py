@@ -18,7 +18,7 @@ Demand = dict[str, Floats]  # by period, (origin, destination)
 
 
 def is_demand_sheet(name: str) -> bool:
-    return words(name)[:1] == [key(DEMAND)]
+    return words(name)[:1] == (key(DEMAND),)
 
 
 def from_sheets(grids: Sequence[Grid], stations: Names, query: Query, log: Log) -> Demand:
