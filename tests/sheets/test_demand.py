@@ -11,6 +11,7 @@ from books import (
     listing,
     matrix,
     save_csv,
+    save_folder,
     small_line,
 )
 
@@ -120,6 +121,7 @@ WRONG = [
     (matrix(("Airport", "Brigde", "Central", "Docks")), "A3", "Did you mean 'Bridge'"),
     (matrix(("Airport", "Viaduct", "Central", "Docks")), "A3", "nothing for Bridge, and names Viaduct"),
     ([["Origins", "Origins"], *cornered(None)], "A2", "disagree"),
+    (changed(matrix(), 2, 0, "Viaduct"), "A3", "'Viaduct' has only a row"),
     (changed(listing(), 3, 2, -1), "C4", "negative"),
     (changed(listing(), 3, 1, None), "B4", "no station"),
 ]
@@ -149,6 +151,22 @@ def test_text_files(save, tmp_path, separator, encoding, names):
     for rows in (matrix(names), listing(names)):
         file = save_csv(tmp_path / "trips.csv", rows, encoding, separator)
         assert demand(tsd_excel.read(save(small_line(names)), demand=file)) == CLEAN.tolist()
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("gbk", ("西单", "东单", "王府井", "建国门")),
+        ("cp1251", ("Динамо", "Тверская", "Курская", "Полежаевская")),
+    ],
+)
+def test_a_code_page_that_nothing_confirms_is_guessed_with_a_warning(tmp_path, encoding, names):
+    inputs = tsd_excel.read(save_folder(tmp_path, small_line(names), encoding=encoding))
+    assert tuple(station.name for station in inputs.problems[0].stations) == names
+    assert [(m.level, m.place.sheet) for m in inputs.messages[:2]] == [
+        ("warning", "stations"),
+        ("note", "demand"),
+    ]
 
 
 def test_several_matrices_are_never_added_up_or_picked_in_silence(save, tmp_path):

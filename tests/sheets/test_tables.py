@@ -84,6 +84,7 @@ def rule(*cells):
 ONE_WAY = rule("Central", "Bridge", "require") | {"Stations": changed("Stations", 2, 3, None)["Stations"]}
 WRONG = [
     (changed("Stations", 2, 1, "far"), "Stations!B3", "far", "not a number"),
+    (changed("Stations", 2, 0, None), "Stations!A3", "", "is empty"),
     (changed("Stations", 2, 1, -1), "Stations!B3", "-1", "too low"),
     (changed("Stations", 2, 1, 6500), "Stations!B3", "6500", "another unit"),
     (changed("Stations", 2, 2, None), "Stations!C3", "", "is empty"),

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from statistics import median_low
 
 from ..line.messages import Message, Place, refusal
 from ..sheets.grid import MOST_CELLS, MOST_ROWS, Cell, Fault, Grid, key
@@ -32,10 +33,15 @@ def read_text(
     """`expected` are names that the text probably holds, which tell one code page from another."""
     encoding = encoding or _marked_encoding(data)
     if not encoding:
-        encoding = _code_page(data, expected)
+        encoding, confirmed = _code_page(data, expected)
         remedy = "If names look wrong, save it as CSV UTF-8, or name its encoding with --encoding."
         notes.append(
-            Message("note", f"This file is not in UTF-8, and was read as {encoding}.", remedy, Place(name))
+            Message(
+                "note" if confirmed else "warning",
+                f"This file is not in UTF-8, and was read as {encoding}.",
+                remedy,
+                Place(name),
+            )
         )
     try:
         with io.TextIOWrapper(
@@ -66,7 +72,8 @@ def _marked_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def _code_page(data: bytes, expected: Sequence[str]) -> str:
+def _code_page(data: bytes, expected: Sequence[str]) -> tuple[str, bool]:
+    """And whether a name that was expected confirms it."""
     sample = b"\n".join(
         islice((line for line in data[:5_000_000].splitlines()[:-1] or [data] if not line.isascii()), 3000)
     )
@@ -81,11 +88,17 @@ def _code_page(data: bytes, expected: Sequence[str]) -> str:
         page: sum(map(key.__wrapped__(reading).__contains__, telling)) for page, reading in readings.items()
     }
     if any(hits.values()):
-        return max(hits, key=hits.__getitem__)
+        return max(hits, key=hits.__getitem__), True
+    return _guess(sample, readings), False
+
+
+def _guess(sample: bytes, readings: dict[str, str]) -> str:
     # Western text has its accents one at a time, and a short list of names is too little to detect more.
     if "cp1252" in readings and not re.search(rb"[\x80-\x9f\xa1-\xff]{3}", sample):
         return "cp1252"
-    if "gb18030" in readings and len(readings["gb18030"].encode("gb2312", "ignore")) == len(sample):
+    # Greek and Cyrillic can be valid Chinese too, but in the rare characters that begin at 0xD8.
+    chinese, leads = readings.get("gb18030", ""), re.findall(rb"([\x80-\xff]).", sample)
+    if len(chinese.encode("gb2312", "ignore")) == len(sample) and median_low(leads or [b""]) < b"\xd8":
         return "gb18030"
     from charset_normalizer import from_bytes  # slow to import, and seldom needed
 

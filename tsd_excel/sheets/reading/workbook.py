@@ -140,7 +140,7 @@ def _demand(book: Book, names: Names, query: Query, demand_file: Sequence[Grid] 
     if demand_file is None and not sheets:
         remedy = "Add it, with an OD matrix or a list of trips, or give a file with --demand."
         log.error(f"The sheet '{DEMAND}' is missing.", remedy, Place(DEMAND))
-    elif len(names):
+    elif len(names) and all(names.names):
         try:
             if demand_file is None:
                 return from_sheets(sheets, names, query, log)

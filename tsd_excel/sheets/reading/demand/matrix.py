@@ -183,12 +183,13 @@ def _review_axes(down: list[Place], across: list[Place], stations: Names, log: L
                 log.add(
                     "warning", f"'{label.value}' has more than one {noun}, and they were added up.", "", label
                 )
-        present = {stations.find(label.value) for label in labels}
+        present, crossing = {stations.find(p.value) for p in labels}, {key(p.value) for p in others}
+        lone = [p for p in labels if stations.find(p.value) is None and key(p.value) not in crossing]
         for label in others:
             if (index := stations.find(label.value)) is not None and index not in present:
-                log.add(
-                    "warning",
-                    f"'{label.value}' has no {noun} in the matrix.",
-                    "Add it if it has trips.",
-                    label,
-                )
+                problem = f"'{label.value}' has no {noun} in the matrix"
+                if lone:
+                    remedy = "Use the same name down the side and along the top."
+                    log.error(f"{problem}, and '{lone[0].value}' has only a {noun}.", remedy, lone[0])
+                else:
+                    log.add("warning", f"{problem}.", "Add it if it has trips.", label)
