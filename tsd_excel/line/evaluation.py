@@ -7,8 +7,6 @@ import numpy as np
 from .assignment import Assignment, assign
 from .problem import TOLERANCE, Floats, Plan, Problem, Service, whole_trains
 
-DIRECTIONS = ("up", "down")
-
 
 @dataclass(frozen=True)
 class Cost:

@@ -57,9 +57,8 @@ class Lattice:
     frequency: Ints  # (state,)
     offset: Ints  # (services allowed,)
     entry_state: Ints  # (entry,)
-    moves_from: Ints  # (state + 1,) where each state's run of the next two arrays begins
-    move_item: Ints
-    move_state: Ints
+    moves_from: Ints  # (state + 1,) where each state's run of move_state begins
+    move_state: Ints  # the state with item 1, 2, 3 and so on added
     growth: tuple[Step, ...]  # from state to state, by rising number of services
     starts: tuple[Step, ...]  # from entry to entry, in the order in which they must be tried
     ends: tuple[Step, ...]
@@ -157,7 +156,6 @@ def _build(frequencies: tuple[int, ...], grades: tuple[int, ...] | None, top: in
         offset=offset,
         entry_state=np.concatenate([np.arange(size) for size in sizes[:0:-1]]),
         moves_from=moves_from,
-        move_item=item,
         move_state=grown,
         growth=tuple(step for step in growth if len(step.runs)),
         starts=tuple(step for step in starts if len(step.runs)),
