@@ -27,7 +27,9 @@ def generated_line(
     line = []
     for i in range(stations):
         turns = (highest if i in (0, last) else highest * 2 // 3) * (i in turning)
-        line.append(Station(f"S{i}", 45 / last, 75 / last, turns * (i < last), turns * (i > 0), 4))
+        line.append(
+            Station(f"S{i}", 45 / last * (i > 0), 75 / last * (i > 0), turns * (i < last), turns * (i > 0), 4)
+        )
     cars = np.linspace(3, 8, sizes).tolist()
     trains = [Train(f"{n:.1f}-car", 230 * n, 30 + 50 * n, 5 + 23 * n) for n in cars]
     place = np.linspace(0, 1, stations)

@@ -49,6 +49,11 @@ def test_the_results_of_a_day_are_valid_input(save):
     assert len(openpyxl.load_workbook(results)["Day"]._charts) == 1
 
 
+@pytest.mark.parametrize("names", [("7:00", "7.00"), ("AM", "Demand")])
+def test_periods_that_cannot_have_a_sheet_each_are_refused(save, names):
+    assert "same sheet name" in errors(save(day(dict.fromkeys(names, 1))))[0].text
+
+
 def test_the_planner_picks_the_detailed_period(save):
     result = command("optimize", save(day()), "--set", "Detail period=midday", "--json").json
     assert "the period Midday: 60 minutes and 4,065 passengers" in str(

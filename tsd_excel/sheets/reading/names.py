@@ -75,11 +75,14 @@ class Names:
         for name, index in weak:
             targets.setdefault(name.strip(), set()).add(index)
         self._weak = {name: found.pop() for name, found in targets.items() if name and len(found) == 1}
+        self._has_numbers = any(name[:1].isdigit() for name in (*self._index, *self._weak))
 
     def __len__(self) -> int:
         return len(self.names)
 
     def find(self, cell: Cell) -> int | None:
+        if isinstance(cell, int | float) and not self._has_numbers:
+            return None  # which spares spelling out every number of a large matrix
         name = key(cell)
         found = self._index.get(name)
         return self._weak.get(_unpadded(name)) if found is None else found

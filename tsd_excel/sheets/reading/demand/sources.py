@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ....line.messages import Place, count, listed, refusal
 from ....line.problem import MOST_PERIODS, Floats
+from ...forms import demand_sheet
 from ...grid import Grid, blank, key, text, words
 from ...schema import DEMAND
 from ..log import Log
@@ -70,6 +71,12 @@ def from_file(grids: Sequence[Grid], stations: Names, query: Query, log: Log) ->
                 Place(table.grid.name),
             )
         trips = read_listing(table, stations, query, log)
+    sheets = {key(DEMAND): DEMAND} if len(trips.periods) > 1 else {}
+    for period in trips.periods:
+        if (other := sheets.get(sheet := key(demand_sheet(period)))) is not None:
+            problem = f"The period '{period}' would get the same sheet name as '{other}'."
+            raise refusal(problem, "Rename the period.", Place(table.grid.name, value=period))
+        sheets[sheet] = period
     return dict(zip(trips.periods or [DEMAND], on_line(trips, stations, log), strict=True))
 
 
