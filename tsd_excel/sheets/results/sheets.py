@@ -202,6 +202,7 @@ COMPARE = Layout(
                 value_title="Cost for the period",
                 stacked=True,
             ),
+            new_page=True,
         ),
     ),
 )
@@ -312,7 +313,7 @@ TRADE_OFF = Layout(
                 "Hours of waiting",
             ),
         ),
-        Block("best", 1, "At your waiting cost", _POINT),
+        Block("best", 1, "At your waiting cost", _POINT, new_page=True),
         Block("current", 1, "Current plan", _POINT),
         Block("plans", 14, "Efficient plans", _POINT),
     ),
