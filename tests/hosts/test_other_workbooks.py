@@ -7,7 +7,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from books import TRIPS, Formatted, Formula, errors, listing, matrix, needs, save_xlsx, small_line
+from books import TRIPS, Formatted, Formula, Merged, errors, listing, matrix, needs, save_xlsx, small_line
 
 import tsd_excel
 
@@ -54,7 +54,14 @@ def as_xlsb(path, sheets):
                 for r, row in enumerate(rows)
                 if row
             )
-            sheet = record(129) + record(148, bytes(16)) + record(145) + body + record(146) + record(130)
+            merged = b"".join(
+                record(176, struct.pack("<4I", r, r + value.rows - 1, c, c + value.columns - 1))
+                for r, row in enumerate(rows)
+                for c, value in enumerate(row)
+                if isinstance(value, Merged)
+            )
+            sheet = record(129) + record(148, bytes(16)) + record(145) + body + record(146)
+            sheet += merged + record(130)
             book.writestr(f"xl/worksheets/sheet{number}.bin", sheet)
         book.writestr(
             "xl/workbook.bin", record(131) + record(143) + names + record(144) + record(157) + record(132)
@@ -83,6 +90,22 @@ def test_values_times_and_errors(save, tmp_path, suffix, write):
     assert problem.name == "07:00" or suffix == "xlsb"  # whose copy here has no formats
     (error,) = errors(line, demand=file, sheet="Broken")
     assert (str(error.place), error.place.value) == ("Broken!C2", "#N/A") and "Excel error" in error.text
+
+
+@pytest.mark.parametrize(
+    ("suffix", "write"),
+    [("xlsx", save_xlsx), ("xls", by_libreoffice), ("ods", by_libreoffice), ("xlsb", as_xlsb)],
+)
+def test_a_merged_cell_holds_for_all_its_rows_however_many(save, tmp_path, suffix, write):
+    trips = listing()[1:] * 100
+    rows = [[Merged("Gate counts", 1, 5)], [], [], [None, "Day", *listing()[0]]]
+    for day in ("Mon", "Sat"):
+        rows += [[None, None if n else Merged(day, len(trips)), *trip] for n, trip in enumerate(trips)]
+    rows.append([None, None, *trips[0]])  # under the last range, and so of no day
+    write(file := tmp_path / f"od.{suffix}", {"Notes": [["None"]], "西单 & co": rows})
+    for day in ("Mon", "Sat"):
+        (problem,) = tsd_excel.read(save(small_line()), demand=file, where={"Day": day}).problems
+        assert (problem.demand == 100 * np.array(TRIPS)).all()
 
 
 def test_a_cell_far_from_the_table_is_refused_before_room_is_made_for_it(save, tmp_path):

@@ -19,6 +19,7 @@ from openpyxl.utils.datetime import to_excel
 from ..line.messages import InputError, Place, refusal
 from ..sheets.grid import MOST_BYTES, MOST_SHEET_CELLS, UNCALCULATED, Cell, Fault, Grid
 from ..sheets.reading.workbook import Book
+from .merged import Area, merged_into
 
 # What openpyxl may be given. It needs some ten seconds and half a gigabyte for this much.
 MOST_KEPT_BYTES = 250_000_000
@@ -158,15 +159,10 @@ def _grid(sheet: Any, merged: list[bytes]) -> Grid:
             codes = tuple(c.number_format or "" for c in row)
             formats[index] = known.setdefault(codes, codes)
         check_cells(cells := cells + len(row) + 1, sheet.title)
+    areas = merged_into(list(map(_area, merged)))
+    return Grid(sheet.title, rows, lambda row, column: formats[row][column], areas)
 
-    anchors: dict[tuple[int, int], tuple[int, int]] = {}
-    for area in merged:
-        left, top, right, bottom = (bound or 1 for bound in range_boundaries(area.decode()))
-        if len(anchors) < 2_000_000:
-            spanned = (
-                (r, c)
-                for r in range(top - 1, min(bottom, len(rows)))
-                for c in range(left - 1, min(right, left + 20))
-            )
-            anchors |= dict.fromkeys(spanned, (top - 1, left - 1))
-    return Grid(sheet.title, rows, lambda row, column: formats[row][column], lambda *cell: anchors.get(cell))
+
+def _area(reference: bytes) -> Area:
+    left, top, right, bottom = ((bound or 1) - 1 for bound in range_boundaries(reference.decode()))
+    return top, bottom, left, right
