@@ -149,12 +149,13 @@ def _run(options: argparse.Namespace, on_saved: Callable[[Path], object] | None)
     if options.write_model:
         _say(f"Model: {runs.write_model(inputs, options.write_model)}")
     report = runs.run(inputs, options.command, _say)
-    saved, result = runs.write_results(report, path), report.as_json()
+    saved = runs.write_results(report, path)
     locked = [
         Message("warning", f"'{path.name}' is open or read-only, so the results are in '{saved.name}'.")
     ] * (saved != path)
     _tell([*report.messages, *locked])
     if options.json:
+        result = report.as_json()
         result["messages"] += map(message_json, locked)
         print(json.dumps(result | {"output": str(saved)}, indent=1))
     else:

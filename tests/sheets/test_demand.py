@@ -92,6 +92,12 @@ def test_the_reading_is_stated_and_can_be_overridden(read):
     assert demand(read(SAME["captions above"], rows="origins")) == BACKWARD
 
 
+@pytest.mark.parametrize("rows", [matrix(), listing()], ids=["matrix", "list"])
+def test_a_comma_taken_for_thousands_is_noted(read, rows):
+    inputs = read([["1,300" if cell == 1300 else cell for cell in row] for row in rows])
+    assert "Numbers such as 1,300 were read as thousands: 1300." in [m.text for m in inputs.messages]
+
+
 def test_what_is_left_out_is_counted(read):
     inputs = read([*listing(), ["Central", "Central", 17], ["Zoo", "Docks", 5], ["Docks", "Zoo", 6]])
     assert demand(inputs) == CLEAN.tolist()

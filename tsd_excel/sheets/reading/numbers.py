@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterable
 from math import isfinite
 
+from ...line.messages import Place
 from ..grid import UNCALCULATED, Cell, Fault, key, text
 from ..schema import TO_FILL
+from .log import Log
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
@@ -64,7 +66,7 @@ class Numbers:
     def __init__(self, cells: Iterable[Cell], separator: str) -> None:
         self._cells, self._separator = cells, separator
         self._marks: set[str] | None = None
-        self.assumed = ""  # a text whose separator was taken for thousands, with nothing to confirm that
+        self._assumed = ""  # a text whose separator was taken for thousands, with nothing to confirm that
 
     def read(self, cell: Cell, may_be_large: bool = True) -> float:
         """A quantity that is never in the thousands, such as a distance in km, needs no evidence."""
@@ -96,7 +98,7 @@ class Numbers:
         if not self._marks and separator == "." and self._separator == ",":
             return "."
         if not self._marks and (separator == ".") == (self._separator == ";"):
-            self.assumed = self.assumed or written
+            self._assumed = self._assumed or written
             return "," if separator == "." else "."
         whole, fraction = written.replace(separator, ""), written.replace(separator, ".")
         raise UnreadableError(
@@ -104,6 +106,8 @@ class Numbers:
             f"Write it as {whole} or as {written}0.",
         )
 
-    @property
-    def assumption(self) -> str:
-        return f"Numbers such as {self.assumed} were read as thousands: {re.sub('[.,]', '', self.assumed)}."
+    def note_assumption(self, log: Log, sheet: str) -> None:
+        if self._assumed:
+            whole = re.sub("[.,]", "", self._assumed)
+            note = f"Numbers such as {self._assumed} were read as thousands: {whole}."
+            log.add("note", note, place=Place(sheet))

@@ -34,8 +34,7 @@ class Found:
         return len(self.rows)
 
     def note_assumptions(self) -> None:
-        if self.reader.numbers.assumed:
-            self.log.add("note", self.reader.numbers.assumption, place=Place(self.grid.name))
+        self.reader.numbers.note_assumption(self.log, self.grid.name)
 
 
 @dataclass(frozen=True)

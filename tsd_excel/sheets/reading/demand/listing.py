@@ -75,6 +75,11 @@ def read_listing(listing: Listing, stations: Names, query: Query, log: Log) -> T
     return _ListReader(listing, stations, query, log).read()
 
 
+def _to_report(faulty: Flags) -> list[int]:
+    """The first of these rows: far more than the log lists, but not a million."""
+    return np.flatnonzero(faulty)[: 100 * MOST_PER_SHEET].tolist()
+
+
 class _ListReader:
     def __init__(self, listing: Listing, stations: Names, query: Query, log: Log) -> None:
         self.listing, self.grid = listing, listing.grid
@@ -208,12 +213,9 @@ class _ListReader:
                 values[code] = 0 if blank(cell) else passengers_in(cell, numbers)
             except UnreadableError as error:
                 faults[code] = error.text, error.remedy
-        for row in np.flatnonzero(np.isin(found.codes, list(faults)) & on_line).tolist()[
-            : 100 * MOST_PER_SHEET
-        ]:
+        for row in _to_report(np.isin(found.codes, list(faults)) & on_line):
             self.log.error(*faults[found.codes[row]], self.grid.place(self.top + row, column))
-        if numbers.assumed:
-            self.log.add("note", numbers.assumption, place=Place(self.grid.name))
+        numbers.note_assumption(self.log, self.grid.name)
         return values[found.codes]
 
     def _are_trips(self, ends: list[_Column], known: list[Flags], passengers: Floats, used: Flags) -> Flags:
@@ -228,9 +230,7 @@ class _ListReader:
             ~known[0] & ~known[1] & np.isclose(passengers, passengers[trips & used].sum(), rtol=1e-3) & ~trips
         )
         for column, missing in zip(columns, empty, strict=True):
-            for row in np.flatnonzero(missing & used & ~totals & (passengers > 0)).tolist()[
-                : 100 * MOST_PER_SHEET
-            ]:
+            for row in _to_report(missing & used & ~totals & (passengers > 0)):
                 place = self.grid.place(self.top + row, column)
                 self.log.error(
                     "This row has passengers but no station here.", "Type the station's name.", place
@@ -247,7 +247,7 @@ class _ListReader:
         if names in ([], [""]):
             return self._periods(None, used)
         unnamed = found.where([blank(cell) or isinstance(cell, Fault) for cell in found.cells])
-        for row in np.flatnonzero(unnamed & used).tolist()[: 100 * MOST_PER_SHEET]:
+        for row in _to_report(unnamed & used):
             self.log.error(
                 "This row has no period.", "Type its period.", self.grid.place(self.top + row, column)
             )

@@ -135,8 +135,7 @@ def _values(grid: Grid, rows: list[int], columns: list[int], on_line: Flags, log
             except UnreadableError as error:
                 if on_line[i, j]:
                     log.error(error.text, error.remedy, grid.place(row, columns[j]))
-    if numbers.assumed:
-        log.add("note", numbers.assumption, place=Place(grid.name))
+    numbers.note_assumption(log, grid.name)
     return values
 
 

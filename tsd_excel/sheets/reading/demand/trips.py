@@ -71,7 +71,8 @@ def on_line(trips: Trips, stations: Names, log: Log) -> Floats:
     ranked = [
         (label, by_name[i]) for i, label in sorted(strangers.items(), key=lambda s: (-by_name[s[0]], s[0]))
     ]
-    absent = [name for index, name in enumerate(stations.names) if index not in set(found)]
+    named = set(found)
+    absent = [name for index, name in enumerate(stations.names) if index not in named]
     _review_names(ranked, absent, stations, log, sheet)
     if lost.any():
         names = listed((label.value for label, _ in ranked), most=5)
