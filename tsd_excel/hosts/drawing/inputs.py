@@ -62,6 +62,8 @@ def draw_start(styles: Styles, macros: bool) -> Sheet:
         for offset, line in enumerate(lines, 1):
             put(sheet, row + offset, 0, line, styles("wrap"))
         row += len(lines) + 2
+    sheet.set_column(1, 1, 1)
+    sheet.print_area(0, 0, row, 1)  # LibreOffice would not shrink a lone column to the page
     return sheet
 
 
