@@ -8,11 +8,13 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import uno
 from com.sun.star.beans import PropertyValue
 from com.sun.star.connection import NoConnectException
+from com.sun.star.lang import DisposedException
 
 
 def connect(pipe):
@@ -47,5 +49,6 @@ desktop = connect(pipe)
 try:
     print(json.dumps([press(desktop, *pair) for pair in zip(sys.argv[2::2], sys.argv[3::2], strict=True)]))
 finally:
-    desktop.terminate()
+    with suppress(DisposedException):  # it may be gone before it answers
+        desktop.terminate()
     office.wait(60)
