@@ -1,8 +1,10 @@
 """A good sequence where there are too many to try, by simulated annealing. It proves nothing."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ...line.problem import Floats, Ints
+from ...line.problem import Flags, Floats, Ints
 from ..cycle import CHANGE_MIN
 from .direction import Direction
 from .sequence import sequence_at
@@ -47,6 +49,22 @@ def annealed(direction: Direction) -> Timing:
     return min(map(with_least_waiting, best), key=lambda timing: timing.rank)
 
 
+class _Trains(NamedTuple):
+    """Some of the trips, in the order in which each chain runs them. All are by (chain, place in order)."""
+
+    order: Ints
+    times: Floats
+    since: Floats  # minutes since the one before
+
+
+class _Group(NamedTuple):
+    """The destination blocks for which passengers who wait in one block take the same trains."""
+
+    trains: int  # which of the estimate's sets of trips
+    goals: Ints
+    rate: float  # of their passengers together
+
+
 class _Estimate:
     """Waiting and broken limits for many sets of phases at once.
 
@@ -55,54 +73,78 @@ class _Estimate:
 
     def __init__(self, direction: Direction, first_phases: Floats) -> None:
         d, self.direction, service = direction, direction, direction.service_of
-        self.spacings = [(np.flatnonzero(s.services[service]), s.least_min) for s in d.spacings]
+        self.chains = np.arange(len(first_phases))[:, None]
+        numbers: dict[tuple[int, ...], int] = {}  # blocks and spacings share a few sets, each sorted once
+
+        def number_of(services: Flags) -> int:
+            return numbers.setdefault(tuple(np.flatnonzero(services[service])), len(numbers))
+
+        self.spacings = [(number_of(s.services), s.least_min) for s in d.spacings]
         self.ending = [np.flatnonzero(d.last[service] == block) for block in range(d.blocks)]
         load = d.through.sum(axis=(0, 1))
         self.busiest = [int(np.argmax((load + 1) * (d.block_of == block))) for block in range(d.blocks)]
-        # For each block, the destinations whose passengers take the same trains.
-        self.groups: list[list[tuple[Ints, Ints]]] = []
+        self.groups: list[list[_Group]] = []
         for block in range(d.blocks):
             sets, of_goal = np.unique(d.boards[block, block:], axis=0, return_inverse=True)
+            goals = (block + np.flatnonzero(of_goal == i) for i in range(len(sets)))
             self.groups.append(
-                [
-                    (np.flatnonzero(s[service]), block + np.flatnonzero(of_goal == i))
-                    for i, s in enumerate(sets)
-                ]
+                [_Group(number_of(s), g, d.rate[block, g].sum()) for s, g in zip(sets, goals, strict=True)]
             )
-        self.unit = max(float(self._passengers(first_phases)[0].mean()), 1e-9) / len(service)
+        self.sets = [np.array(members, dtype=int) for members in numbers]
+        waiting, _ = self._passengers(first_phases, self._in_order(first_phases))
+        self.unit = max(float(waiting.mean()), 1e-9) / len(service)
 
     def __call__(self, phases: Floats) -> Floats:
         """(chain,) from (chain, trip)."""
-        waiting, breach = self._passengers(phases)
-        for members, least_min in self.spacings:
-            times = np.sort(phases[:, members], axis=1)
-            gaps = np.diff(times, append=times[:, :1] + self.direction.cycle_min)
-            breach += ((1 - gaps / least_min).clip(0) ** 2).sum(axis=1)
+        sets = self._in_order(phases)
+        waiting, breach = self._passengers(phases, sets)
+        for trains, least_min in self.spacings:
+            breach += (np.maximum(1 - sets[trains].since / least_min, 0) ** 2).sum(axis=1)
         return waiting / self.unit + BREACH_COST * breach
 
-    def _passengers(self, phases: Floats) -> tuple[Floats, Floats]:
-        d, chains = self.direction, np.arange(len(phases))[:, None]
+    def _in_order(self, phases: Floats) -> list[_Trains]:
+        sets = []
+        for members in self.sets:
+            order = members[phases.take(members, axis=1).argsort(axis=1)]
+            times = phases.take(order + self.chains * phases.shape[1])
+            before = np.concatenate([times[:, -1:] - self.direction.cycle_min, times[:, :-1]], axis=1)
+            sets.append(_Trains(order, times, times - before))
+        return sets
+
+    def _passengers(self, phases: Floats, sets: list[_Trains]) -> tuple[Floats, Floats]:
+        d = self.direction
         waiting, breach = np.zeros((2, len(phases)))
-        aboard = np.zeros((*phases.shape, d.blocks))  # (chain, trip, destination block)
+        aboard = np.zeros((d.blocks, *phases.shape))  # (destination block, chain, trip)
         for block, ending in enumerate(self.ending):
-            gaps = np.zeros_like(aboard)
-            for members, goals in self.groups[block]:
-                order = members[phases[:, members].argsort(axis=1)]
-                times = phases[chains, order]
-                since = np.diff(times, prepend=times[:, -1:] - d.cycle_min)
-                gaps[chains[:, :, None], order[:, :, None], goals] = since[:, :, None]
-                waiting += d.rate[block, goals].sum() / 2 * (since**2).sum(axis=1)
+            gaps = np.zeros(aboard.shape)
+            for group in self.groups[block]:
+                trains = sets[group.trains]
+                gaps[group.goals[0], self.chains, trains.order] = trains.since
+                gaps[group.goals[1:]] = gaps[group.goals[0]]
+                waiting += group.rate / 2 * (trains.since**2).sum(axis=1)
                 if len(ending):
-                    later = (times[:, None] - phases[:, ending, None] - CHANGE_MIN) % d.cycle_min
-                    changing = aboard[:, ending][:, :, goals]
-                    waiting += (changing.sum(axis=2) * (later.min(axis=2) + CHANGE_MIN)).sum(axis=1)
-                    onward = order[chains, later.argmin(axis=2)]
-                    np.add.at(aboard, (chains[:, :, None], onward[:, :, None], goals), changing)
-            aboard[:, ending] = 0
+                    onward, wait_min = self._connections(phases.take(ending, axis=1), trains)
+                    for goal in group.goals:
+                        changing = aboard[goal].take(ending, axis=1)
+                        waiting += (changing * wait_min).sum(axis=1)
+                        np.add.at(aboard[goal].ravel(), onward.ravel(), changing.ravel())
+            aboard[:, :, ending] = 0
             if d.most_load is not None:
                 through = d.through[:, :, self.busiest[block]]
                 staying = through[:block].sum(axis=0) / np.maximum(d.rate[:block].sum(axis=0), 1e-12)
-                load = aboard @ staying + gaps @ through[block]
-                breach += (load / d.most_load[d.service_of] - 1).clip(0).sum(axis=1)
-            aboard += gaps * d.rate[block]
+                load = np.einsum("g,gct->ct", staying, aboard) + np.einsum("g,gct->ct", through[block], gaps)
+                breach += np.maximum(load / d.most_load[d.service_of] - 1, 0).sum(axis=1)
+            aboard += gaps * d.rate[block, :, None, None]
         return waiting, breach
+
+    def _connections(self, arrivals: Floats, trains: _Trains) -> tuple[Ints, Floats]:
+        """By (chain, arrival): the first train that can be caught, and the wait for it.
+
+        The train is an index into a flattened (chain, trip).
+        """
+        cycle_min, count = self.direction.cycle_min, trains.times.shape[1]
+        ready = (arrivals + CHANGE_MIN) % cycle_min
+        first = (trains.times[:, None] >= ready[:, :, None]).argmax(axis=2)  # if none, the next cycle's first
+        first += self.chains * count
+        wait_min = (trains.times.take(first) - ready) % cycle_min + CHANGE_MIN
+        return trains.order.take(first) + self.chains * len(self.direction.service_of), wait_min
