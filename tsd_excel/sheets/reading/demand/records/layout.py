@@ -268,11 +268,10 @@ def _dates(table: Table) -> list[Sample]:
     def is_date(column: Sample) -> bool:
         if column.has_dates:
             return table.header is None or column.heading.is_temporal
-        numbers = [
-            text(cell) for cell in column.cells if column.has_plain_numbers
-        ]  # 20250813, or Excel's 45882
-        dated = bool(numbers) and re.fullmatch(r"(19|20)\d{6}(\d{6})?|[2-7]\d{4}(\.\d+)?", numbers[0])
-        return bool(dated) and column.heading.is_temporal
+        if not (column.heading.is_temporal and column.cells and column.has_plain_numbers):
+            return False
+        # 20250813, or Excel's 45882
+        return bool(re.fullmatch(r"(19|20)\d{6}(\d{6})?|[2-7]\d{4}(\.\d+)?", text(column.cells[0])))
 
     return sorted(filter(is_date, table.columns), key=lambda column: column.heading.end == DESTINATIONS)
 

@@ -117,15 +117,15 @@ class Sample:
         )
         return [shape_of(each) or Shape({}) for each in texts]
 
-    @property
+    @cached_property
     def has_dates(self) -> bool:
         return _mostly([shape.has_date for shape in self._shapes])
 
-    @property
+    @cached_property
     def has_clock_times(self) -> bool:
         return _mostly([shape.has_clock for shape in self._shapes])
 
-    @property
+    @cached_property
     def has_plain_numbers(self) -> bool:
         return _mostly([shape.is_number for shape in self._shapes])
 
