@@ -1,5 +1,6 @@
 """Wherever time runs out, the cheapest plan found is the plan, and the rows agree with each other."""
 
+from dataclasses import replace
 from itertools import count
 
 import pytest
@@ -9,7 +10,7 @@ from lines import RULES, feasible_plans, random_line
 import tsd_excel
 from tsd_excel.solve import clock as clock_module
 from tsd_excel.solve.outcome import routes_of
-from tsd_excel.solve.solution import Solution, feasible
+from tsd_excel.solve.solution import Solution, feasible, solve_variant
 from tsd_excel.studies import day as day_module
 from tsd_excel.studies.day import plan_day
 
@@ -49,6 +50,25 @@ def test_a_solver_that_ends_on_a_poor_plan(monkeypatch, task):
         (today,) = (row for row in day.studies.growth if row.demand_pct == 100)
         assert today.todays_cost == pytest.approx(day.total_cost)
         assert all(c.saving + c.solution.total == pytest.approx(day.total_cost) for c in day.studies.limits)
+
+
+@pytest.mark.parametrize(
+    ("frequency_factor", "total"),
+    [
+        (1, 595_173.55),  # the paper's optimum
+        (0.9, 793_981.22),  # cheaper still, but short of places: so the paper's single service
+    ],
+)
+def test_a_period_left_without_a_plan_gets_the_cheaper_of_those_known(monkeypatch, frequency_factor, total):
+    """The first period is not the detailed one, so no comparison comes to its aid."""
+    (line,) = tsd_excel.read(LINE_26, settings={"Time limit (s)": 1}).problems
+    best = solve_variant(line, clock_module.Clock.start(60)).plan
+    current = tuple(replace(service, frequency=service.frequency * frequency_factor) for service in best)
+    line = replace(line.with_settings(detail_period="PM"), current_plan=current)
+    monkeypatch.setattr(day_module, "spare_cores", lambda: 0)
+    monkeypatch.setattr(day_module, "solve", lambda problem, *_: Solution(problem, "time_limit", None))
+    day = plan_day([replace(line, name="AM"), replace(line, name="PM")], "optimize")
+    assert round(day.periods[0].best.total, 2) == total
 
 
 def test_each_gap_is_honest_wherever_the_run_stops(monkeypatch):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from math import inf
 from typing import Literal
 
 from ..language import _
@@ -83,11 +84,13 @@ def plan_day(problems: Sequence[Problem], task: Task, progress: Callable[[str], 
     # The PuLP models can fill the memory on their own, and CBC is a process that could outlive a worker.
     by_sweep = all(problem.settings.solver == "auto" for problem in problems)
     with clock.stopped_by_ctrl_c(), Workers(spare_cores() if by_sweep else 0) as workers:
+        # What cannot be cut short comes first, so that the searches share only the time that it leaves.
         singles = [single_service(problem) for problem in problems]
+        currents = [given(p, p.current_plan) if p.current_plan else None for p in problems]
         share = {"optimize": 0.9, "evaluate": 0.9, "explore": 0.4}[task]
         solving = clock.part(max(clock.left * share, (clock.left - COMPARISONS_S) * (task == "optimize")))
         solutions = _solve_all(problems, solving.part(solving.left / 2) if most_routes else solving, workers)
-        periods = [_period(best, single, task) for best, single in zip(solutions, singles, strict=True)]
+        periods = [_period(*plans, task) for plans in zip(solutions, currents, singles, strict=True)]
         periods, shared = _explained(periods, clock.part(EXPLANATIONS_S)), None
         if most_routes and any(period.best.plan for period in periods):
             alone = [period.best for period in periods if period.best.plan]
@@ -204,12 +207,16 @@ def _solve_period(problem: Problem, earlier: Solution | None, clock: Clock) -> S
     return replace(solution, seconds=solution.seconds + earlier.seconds)
 
 
-def _period(best: Solution, single: Solution, task: Task) -> Period:
-    problem = best.problem
+def _period(best: Solution, current: Solution | None, single: Solution, task: Task) -> Period:
+    """The searches' time is up by now, so a plan is checked only if it would replace theirs."""
     if best.status == "time_limit":
-        best = best.or_better(feasible(problem, [single.plan, problem.current_plan]))
-    current = given(problem, problem.current_plan) if problem.current_plan else None
+        cheaper = [s.plan for s in (single, current) if s and _cost(s) < _cost(best)]
+        best = best.or_better(feasible(best.problem, cheaper))
     return Period(current if task == "evaluate" and current else best, best, current, single)
+
+
+def _cost(solution: Solution) -> float:
+    return inf if solution.total is None else solution.total
 
 
 def _explained(periods: list[Period], clock: Clock) -> list[Period]:

@@ -1,6 +1,7 @@
 """The cells in which the planner sets limits, as things that can be named, read and changed."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, Literal
 
 from ...language import _, _p, figure
@@ -81,6 +82,7 @@ class Limit:
         return replace(problem, settings=replace(problem.settings, **{self.field: value}))  # type: ignore[arg-type]
 
 
+@cache
 def setting(field: str) -> Limit:
     return Limit("settings", field)
 

@@ -55,8 +55,9 @@ MAX_FREQUENCY = define(
 
 def frequency_limit(problem: Problem, section: int, side: Side) -> Limit:
     """The input that sets a section's lowest or highest frequency: its own, or else the line's."""
-    own = Limit("stations", f"{side}_frequency", section + 1)
-    return setting(f"{side}_section_frequency") if own.value(problem) is None else own
+    if getattr(problem.stations[section + 1], f"{side}_frequency") is None:
+        return setting(f"{side}_section_frequency")
+    return Limit("stations", f"{side}_frequency", section + 1)
 
 
 def frequency_limits(problem: Problem, side: Side) -> list[Limit]:
