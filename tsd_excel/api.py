@@ -10,8 +10,7 @@ from typing import Any
 from . import runs, timetabling
 from .language import ENGLISH, _, speaking
 from .line.messages import InputError, Message, Place, refusal
-from .sheets.reading.demand.query import Query
-from .sheets.reading.demand.records.layout import parse_columns
+from .sheets.reading.demand.query import Query, parse_columns
 from .sheets.reading.demand.roles import DESTINATIONS, ORIGINS
 from .sheets.reading.workbook import Inputs
 from .sheets.results.report import Report

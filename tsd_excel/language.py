@@ -9,7 +9,7 @@ import gettext
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +60,7 @@ class Phrase(str):
     def said_in(self, code: str) -> str:
         return self._words(code)
 
-    @property
+    @cached_property
     def spellings(self) -> tuple[str, ...]:
         """In every language, since input is understood in any."""
         return tuple(dict.fromkeys(map(self.said_in, LANGUAGES)))

@@ -9,8 +9,7 @@ from .. import runs
 from ..examples import EXAMPLES
 from ..language import LANGUAGES, _, _p, listed
 from ..line.messages import InputError, refusal
-from ..sheets.reading.demand.query import Query
-from ..sheets.reading.demand.records.layout import parse_columns
+from ..sheets.reading.demand.query import Query, parse_columns
 from ..sheets.reading.demand.roles import DESTINATIONS, ORIGINS
 from ..sheets.reading.numbers import UnreadableError
 from ..sheets.reading.values import language_named

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from datetime import datetime
 from io import BytesIO
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import xlsxwriter
 
@@ -16,11 +17,13 @@ from ..line.messages import refusal
 from ..sheets.forms import Forms
 from ..sheets.results.layout import Page
 from ..sheets.start import BUTTONS, INPUT_BUTTON
-from ..timetable.timetable import Timetable
 from .drawing.inputs import draw_forms
 from .drawing.results import draw_page
 from .drawing.start import draw_start
 from .drawing.styles import Styles
+
+if TYPE_CHECKING:
+    from ..timetable.timetable import Timetable
 
 MACROS = Path(__file__).with_name("vbaProject.bin")
 ABANDONED_S = 600  # a draft is written in seconds; the rest allows for a file server's clock
@@ -44,7 +47,7 @@ def results_workbook(pages: Sequence[Page], forms: Forms, show: str) -> bytes:
 
 
 def timetable_workbook(
-    timetable: Timetable, detail_period: str, stamp: str, pages: Sequence[Page], forms: Forms
+    timetable: "Timetable", detail_period: str, stamp: str, pages: Sequence[Page], forms: Forms
 ) -> bytes:
     """It opens on the timetable's sheets, which come first."""
     from .drawing.timetable import draw_timetable  # seldom needed

@@ -1,6 +1,7 @@
 """Every input sheet, column and setting. The parser, the template and the docs' tests all read this."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from ..language import LANGUAGE_NAME, LANGUAGES, _, _p
@@ -46,7 +47,7 @@ class Field:
     blank_is_no_limit: bool = False  # so a dash could mean that, or zero
     look_alikes: tuple[str, ...] = ()  # headings that are nearly the label, but no slip of the pen
 
-    @property
+    @cached_property
     def headings(self) -> tuple[str, ...]:
         """Its label and synonyms, in every language."""
         return tuple(each for name in (self.label, *self.synonyms) for each in alternatives(name))

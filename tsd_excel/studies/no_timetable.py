@@ -7,7 +7,6 @@ from ..line.limits import Reason
 from ..line.problem import Problem
 from ..solve.clock import Clock
 from ..solve.solution import solve_variant
-from ..timetable.making import checked_cycle
 
 
 def timetable_conflicts(problem: Problem, clock: Clock) -> list[Reason]:
@@ -17,6 +16,8 @@ def timetable_conflicts(problem: Problem, clock: Clock) -> list[Reason]:
     plan = solve_variant(replace(problem, timetable_test=lambda *_plan: True), clock).plan
     if not plan:
         return []
+    from ..timetable.making import checked_cycle  # other runs start sooner without the simulation
+
     _best, figures = checked_cycle(problem, plan)
     text = _(
         "Some plans keep the limits on average, but none fits a timetable. The cheapest found is: {plan}.",

@@ -1,12 +1,15 @@
 """Which part of a demand file to read, and the question to ask when that is not clear."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self, TypeVar
 
-from ....line.messages import InputError, Message, Place
+from ....language import _
+from ....line.messages import InputError, Message, Place, refusal
 
 ADD_UP = "*"
+COLUMNS_OF_A_LIST = '--columns "origin=A,destination=B,count=C"'
 Found = TypeVar("Found")
 
 
@@ -31,6 +34,21 @@ class Query:
         added = {name: value for name, value in vars(answer).items() if value}
         added |= {"where": {**self.where, **answer.where}, "columns": {**self.columns, **answer.columns}}
         return replace(self, **added)
+
+
+def parse_columns(typed: str) -> dict[str, str]:
+    """'origin=C,destination=D'. A heading may have commas in it."""
+    columns = {}
+    for pair in filter(str.strip, re.split(r"[,;，]\s*(?=\w+\s*=)", typed)):
+        role, name = (part.strip() for part in pair.partition("=")[::2])
+        if not name or role.lower() in columns:
+            remedy = _(
+                "Write it as {as_a_list}, with count=none if each row is one journey.",
+                as_a_list=COLUMNS_OF_A_LIST,
+            )
+            raise refusal(_("'{pair}' does not give one role one column.", pair=pair), remedy)
+        columns[role.lower()] = name
+    return columns
 
 
 @dataclass(frozen=True)

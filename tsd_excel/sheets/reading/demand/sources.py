@@ -14,9 +14,7 @@ from ..names import Names, suggestion
 from ..network import noting_marks
 from .matrix import Matrix, find_matrices, read_matrix
 from .query import ADD_UP, Choice, Query, QuestionError, settled
-from .records.days import date_in
 from .records.no_od import refuse_without_od
-from .records.pipeline import read_records
 from .records.table import Table, find_table, unheaded_table
 from .trips import on_line
 
@@ -102,8 +100,14 @@ def from_file(grids: Sequence[Grid], stations: Names, query: Query, log: Log) ->
         return Demand({DEMAND: on_line(read_matrix(tables[0], stations, query, log), stations, log)[0]})
     if query.rows:
         raise refusal(_("This is a list, and --rows applies to a matrix only."), _("Leave it out."), place)
-    records = read_records([table for table in tables if isinstance(table, Table)], query, log)
-    periods = records.periods
+    return _from_lists([table for table in tables if isinstance(table, Table)], stations, query, log)
+
+
+def _from_lists(tables: list[Table], stations: Names, query: Query, log: Log) -> Demand:
+    from .records.pipeline import read_records  # a matrix is read sooner without it
+
+    records = read_records(tables, query, log)
+    periods, place = records.periods, Place(tables[0].grid.name)
     _check_sheet_names(periods.names, place)
     demand = dict(zip(periods.names or [DEMAND], on_line(records.trips, stations, log), strict=True))
     empty = [name for name, trips in demand.items() if not trips.any()]
@@ -173,8 +177,9 @@ def _choose(grids: Sequence[Grid], stations: Names, query: Query, log: Log) -> S
             place,
         )
     lists = all(isinstance(table, Table) for table in found.values())
-    files = all(table.grid.separator or date_in(table.grid.name) for table in found.values())
-    if lists and (wanted == ADD_UP or (files and not wanted)):
+    if lists and (
+        wanted == ADD_UP or (not wanted and all(_is_part_of_export(t.grid) for t in found.values()))
+    ):
         if passed_over := [grid.name for grid, tables in by_grid.items() if not tables and grid.separator]:
             text = _(
                 "No demand was found in {files}, so nothing there is counted.", files=listed(passed_over)
@@ -196,6 +201,13 @@ def _choose(grids: Sequence[Grid], stations: Names, query: Query, log: Log) -> S
         choices += [Choice(_("All of them, as one long list"), Query(sheet=ADD_UP))] * lists
         raise QuestionError.asking(question, choices, remedy, place)
     return list(found.values())
+
+
+def _is_part_of_export(grid: Grid) -> bool:
+    """A text file, or a sheet that is named for its day."""
+    from .records.days import date_in  # only lists need it
+
+    return bool(grid.separator or date_in(grid.name))
 
 
 def _is_called(typed: str, *names: str) -> bool:

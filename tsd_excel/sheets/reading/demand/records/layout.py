@@ -8,7 +8,7 @@ from .....language import _, sentences
 from .....line.messages import InputError, Place, listed, refusal
 from ....grid import key, text
 from ...names import suggestion
-from ..query import ADD_UP, Choice, Query, QuestionError
+from ..query import ADD_UP, COLUMNS_OF_A_LIST, Choice, Query, QuestionError
 from ..roles import DESTINATIONS, ORIGINS
 from .rows import Wanted
 from .table import Sample, Table, letter
@@ -25,22 +25,7 @@ _ASKING = {
     "station": _("Which column holds the station?"),
     "direction": _("Which column tells entries from exits?"),
 }
-_AS_A_LIST = '--columns "origin=A,destination=B,count=C"'
 _AS_TAPS = '--columns "card=A,time=B,station=C,direction=D"'
-
-
-def parse_columns(typed: str) -> dict[str, str]:
-    """'origin=C,destination=D'. A heading may have commas in it."""
-    columns = {}
-    for pair in filter(str.strip, re.split(r"[,;，]\s*(?=\w+\s*=)", typed)):
-        role, name = (part.strip() for part in pair.partition("=")[::2])
-        if not name or role.lower() in columns:
-            remedy = _(
-                "Write it as {as_a_list}, with count=none if each row is one journey.", as_a_list=_AS_A_LIST
-            )
-            raise refusal(_("'{pair}' does not give one role one column.", pair=pair), remedy)
-        columns[role.lower()] = name
-    return columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -316,7 +301,7 @@ def _ask_for(role: str, table: Table, taken: set[Sample | None], cause: str) -> 
         remedy = _(
             "Head the columns, or name them by heading or letter in the manner of {as_a_list}, with "
             "count=none if each row is one journey; or for taps {as_taps}.",
-            as_a_list=_AS_A_LIST,
+            as_a_list=COLUMNS_OF_A_LIST,
             as_taps=_AS_TAPS,
         )
     return QuestionError.asking(sentences(cause, _ASKING[role]), choices, remedy, Place(table.grid.name))
