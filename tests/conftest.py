@@ -12,7 +12,8 @@ QUICK = (
     "test_limit_checks test_reference_cases test_tolerances test_period_starts test_simulation test_day "
     "test_tables test_demand test_records_in_doubt test_inputs_in_chinese test_timetable_inputs "
     "test_plan_figures test_day_figures test_headings_and_charts test_released_addresses "
-    "test_timetable_sheets test_gtfs test_gtfs_paths test_gtfs_timetable test_web_pages test_structure"
+    "test_timetable_sheets test_gtfs test_gtfs_paths test_gtfs_timetable test_web_pages test_structure "
+    "test_immutable"
 )
 
 

@@ -2,17 +2,19 @@
 
 import ast
 import re
+import subprocess
+import sys
 from importlib.util import resolve_name
 
 import pytest
-from books import ROOT
+from books import LINE_26, ROOT
 
 from tsd_excel.cli import main
 from tsd_excel.sheets.results.sheets import LAYOUTS
 from tsd_excel.sheets.schema import SETTING_FIELDS, TABLES
 
 LAYERS = (
-    "version language line solve timetable studies sheets examples hosts defects runs timetabling "
+    "version immutable language line solve timetable studies sheets examples hosts defects runs timetabling "
     "api button cli desktop __init__ __main__"
 )
 
@@ -26,6 +28,16 @@ def test_each_layer_imports_only_from_those_below():
                 module = resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
                 for name in node.names:
                     assert rank(f"{module}.{name.name}".split(".")[1]) <= rank(parts[1]), f"{file}: {module}"
+
+
+def test_a_plain_run_imports_none_of_the_parts_that_it_does_not_use(tmp_path):
+    """Importing is half of a small line's run."""
+    command = ["-X", "importtime", "-m", "tsd_excel", "optimize", LINE_26, "--output", tmp_path / "a.xlsx"]
+    run = subprocess.run([sys.executable, *command], cwd=ROOT, capture_output=True, check=True)
+    imported = re.findall(r"\| +tsd_excel\.(\S+)", run.stderr.decode(errors="replace"))
+    assert "runs" in imported
+    unused = r"button|gtfs|live|timetabling|joins|simulation|records\.(pipeline|rows)|\.(ods|xls|xlsb)$"
+    assert [module for module in imported if re.search(unused, module)] == []
 
 
 def test_the_manual_names_every_sheet_column_and_setting():

@@ -1,10 +1,10 @@
 """Fills in the settings that a feed can tell, where the planner has left them blank."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from ..hosts.live.connection import XlBook
 from ..hosts.live.sheets import quietly, sheets_by_name
+from ..immutable import immutable
 from ..language import _
 from ..line.messages import Message, Place
 from ..sheets.carrying import grid_of
@@ -20,7 +20,7 @@ _FROM_FEED = ("operator", "operator_website", "time_zone")
 _OF_A_DRAFT = ("ready_to_run",)
 
 
-@dataclass(frozen=True)
+@immutable
 class Entry:
     """A text to be typed into a cell."""
 

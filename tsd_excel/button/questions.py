@@ -1,11 +1,11 @@
 """Puts a question to the planner: in a dialog as far as it fits, and in full on Checks."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from ..hosts.live import dialogs
 from ..hosts.live.connection import XlBook, excel_error
+from ..immutable import immutable
 from ..language import _, sentences
 from ..line.messages import InputError, Message, refusal
 from .checks import show_checks
@@ -15,7 +15,7 @@ from .waiting import BUSY, RETRY
 Answer = TypeVar("Answer")
 
 
-@dataclass(frozen=True)
+@immutable
 class Option(Generic[Answer]):
     """One of the numbered answers to a question."""
 
@@ -23,7 +23,7 @@ class Option(Generic[Answer]):
     answer: Answer
 
 
-@dataclass(frozen=True)
+@immutable
 class Question(Generic[Answer]):
     """It is answered by an option's number or, where `read_typed` is given, in the planner's own words."""
 

@@ -1,6 +1,6 @@
 """Timetable: Optimize, and then the timetable in a workbook of its own, with its GTFS feed beside it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -9,6 +9,7 @@ from .. import timetabling
 from ..hosts import output
 from ..hosts.live import dialogs, other_books
 from ..hosts.live.connection import XlBook, excel_error
+from ..immutable import immutable
 from ..language import _
 from ..line.messages import InputError, Message, refusal
 from ..sheets.reading.workbook import Inputs
@@ -21,7 +22,7 @@ from .remedies import without_options
 from .waiting import BUSY, patience, show_progress
 
 
-@dataclass(frozen=True)
+@immutable
 class _Files:
     """Where a press may save. Neither file exists."""
 

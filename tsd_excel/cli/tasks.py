@@ -3,10 +3,10 @@
 import json
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from .. import runs
+from ..immutable import immutable
 from ..language import _
 from ..line.messages import Message
 from ..sheets.reading.workbook import Inputs
@@ -16,7 +16,7 @@ from .console import say, tell
 from .options import query_of, results_name
 
 
-@dataclass(frozen=True)
+@immutable
 class Watcher:
     """What a caller does once the input is read, and once the results are saved."""
 
@@ -24,7 +24,7 @@ class Watcher:
     on_saved: Callable[[Path], object] = lambda path: None
 
 
-@dataclass(frozen=True)
+@immutable
 class _Done:
     """A run whose files are saved: the workbook under `saved`, and a feed if there is one."""
 

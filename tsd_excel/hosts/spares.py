@@ -1,10 +1,10 @@
 """Workbooks from which Excel copies sheets into the open one. No sheet may bring a link along."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
 
 from xlsxwriter.exceptions import DuplicateWorksheetName, InvalidWorksheetName
 
+from ..immutable import immutable
 from ..language import _, spellings
 from ..line.messages import refusal
 from ..line.problem import Floats
@@ -19,7 +19,7 @@ from .drawing.styles import Sheet, Styles
 from .output import workbook
 
 
-@dataclass(frozen=True)
+@immutable
 class Spare:
     """A workbook in which no sheet refers to another."""
 

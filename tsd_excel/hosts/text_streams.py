@@ -3,13 +3,14 @@
 import codecs
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from time import perf_counter
 from typing import IO
 
+from ..immutable import immutable
 from ..language import _
 from ..line.messages import Message
 from ..sheets.grid import MOST_ROWS, MOST_TEXT_BYTES, Grid, Stream, too_many_bytes, too_many_rows
@@ -23,7 +24,7 @@ HEADING_ROOM = 1000  # rows that titles and notes may add to the longest list
 FIRST_ROWS, FIRST_ROWS_OF_MANY = 12_000, 1000
 
 
-@dataclass(frozen=True)
+@immutable
 class Source:
     """A file that can be read from its start again and again, wherever it is packed."""
 
@@ -35,7 +36,7 @@ class Source:
         return cls(name, lambda: path.open("rb"))
 
 
-@dataclass(frozen=True)
+@immutable
 class _Survey:
     size: int
     lines: int

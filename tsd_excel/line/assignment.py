@@ -5,14 +5,13 @@ changes only where it ends. On the platform, a train is worth boarding if what r
 costs no more than waiting on. Ties board: without a transfer penalty that is the paper's first-train rule.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from ..immutable import immutable
 from .problem import TOLERANCE, Floats, Plan, Problem
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Assignment:
     """Passengers in the whole period."""
 

@@ -1,14 +1,13 @@
 """What a plan costs and carries."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from ..immutable import immutable
 from .assignment import Assignment, assign
 from .problem import TOLERANCE, Floats, Plan, Problem, Service, whole_trains
 
 
-@dataclass(frozen=True)
+@immutable
 class Cost:
     """For the whole period."""
 
@@ -26,7 +25,7 @@ class Cost:
         return self.operator + self.waiting + self.transfer
 
 
-@dataclass(frozen=True)
+@immutable
 class ServiceFigures:
     service: Service
     round_trip_min: float
@@ -39,7 +38,7 @@ class ServiceFigures:
     peak_at: str
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Evaluation:
     problem: Problem
     plan: Plan

@@ -5,18 +5,18 @@ of sections, each on one line, so a change of lines is never a step of its own a
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from ..immutable import immutable
 from .problem import Flags, Floats, Ints
 
 THIS_LINE = 0
 TIE_MIN = 1e-7  # far above the rounding in a sum of run times, and far below any timetable's precision
 
 
-@dataclass(frozen=True)
+@immutable
 class Section:
     """Two neighbouring stations of one line. Its trains run both ways, in the same time."""
 
@@ -26,7 +26,7 @@ class Section:
     minutes: float
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Rides:
     """What the trips in a network mean for this line."""
 
@@ -35,7 +35,7 @@ class Rides:
     leaving: Floats  # (station,) passengers who go on by another line
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class _Quickest:
     """The quickest ways from each station to each of some targets. All fields are (origin, target)."""
 
@@ -63,7 +63,7 @@ def _ties(minutes: Floats, least: Floats) -> Flags:
     return np.isfinite(minutes) & (minutes <= least + TIE_MIN)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Network:
     """This line and the others. Each trip takes the quickest way, and ways that tie share it equally."""
 

@@ -12,6 +12,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ..immutable import immutable
 from ..language import ENGLISH, _, _p, joined
 
 Floats = NDArray[np.float64]
@@ -32,7 +33,7 @@ USUAL_INTERCHANGE_MIN = 5.0  # a walk between platforms, and half of a metro's h
 TOLERANCE = 1e-9
 
 
-@dataclass(frozen=True)
+@immutable
 class Station:
     """A station, and the section that leads to it from the previous one."""
 
@@ -50,7 +51,7 @@ class Station:
     dwell_s: float = 0.0  # the part of the run time that is spent standing here
 
 
-@dataclass(frozen=True)
+@immutable
 class NetworkStop:
     """A station of one of the network's lines, and the section that leads to it."""
 
@@ -60,7 +61,7 @@ class NetworkStop:
     aliases: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@immutable
 class Train:
     name: str
     capacity: float  # r_t
@@ -69,7 +70,7 @@ class Train:
     available: int | None = None
 
 
-@dataclass(frozen=True)
+@immutable
 class Settings:
     period_min: float  # h
     waiting_cost_per_hour: float  # sigma
@@ -124,7 +125,7 @@ Plan = tuple[Service, ...]
 Routes = frozenset[tuple[int, int]]
 
 
-@dataclass(frozen=True)
+@immutable
 class ServiceRule:
     """Requires or forbids a route, or only that route with this train or frequency."""
 
@@ -142,7 +143,7 @@ class ServiceRule:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Problem:
     name: str
     stations: tuple[Station, ...]

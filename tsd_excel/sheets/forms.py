@@ -3,9 +3,9 @@
 import re
 import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
+from ..immutable import immutable
 from ..language import ENGLISH, LANGUAGE_NAME, _, language
 from ..line.problem import Floats, Plan, Problem, Settings
 from ..version import FORMAT_VERSION
@@ -19,7 +19,7 @@ OWN_DEMAND = _("These are the trips on this line itself.")
 _ZERO_COUNTS = ("min_frequency", "latitude", "longitude")  # on Stations, where 0 is not the same as blank
 
 
-@dataclass(frozen=True)
+@immutable
 class Forms:
     tables: Mapping[Table, Sequence[Record]]
     settings: Record

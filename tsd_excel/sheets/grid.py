@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache
 
+from ..immutable import immutable
 from ..language import _, spellings
 from ..line.messages import InputError, Place, refusal
 
@@ -25,7 +25,7 @@ _DRESSED = re.compile(r"""=\s*(?:T\()?"(.*)"\)?|['`’=]([+-]?[\d.,:/ -]+)""", r
 _LOOK_ALIKES = _INVISIBLE | str.maketrans("‐‑‒–—−‘’`´“”", "------''''\"\"")
 
 
-@dataclass(frozen=True)
+@immutable
 class Fault:
     """A cell with no usable value: an Excel error such as #REF!, or a formula that was never calculated."""
 
@@ -38,7 +38,7 @@ UNCALCULATED = Fault("=...")
 Cell = str | float | Fault | None
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Stream:
     """All the rows of a text file that is too long to hold, as it writes them."""
 
@@ -61,7 +61,7 @@ def cell_of(written: Cell) -> Cell:
     return Fault(str(written)) if written in EXCEL_ERRORS else None if written == "" else written
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Grid:
     name: str
     rows: Sequence[Sequence[Cell]]  # from A1; rows may differ in length

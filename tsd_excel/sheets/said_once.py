@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from ..immutable import immutable
 from ..language import _, _n, _p, joined, listed
 from ..line.limits import Limit
 from ..line.messages import Message
@@ -13,7 +14,7 @@ MOST_SHEETS_NAMED = 3  # their names are longer
 _FIGURE = re.compile(r"(?<![\w.-])\d[\d,]*(?:\.\d+)?(?![\w-])")  # not the 6 of a name such as 6-car
 
 
-@dataclass(frozen=True)
+@immutable
 class InPeriod:
     """A message about one period."""
 

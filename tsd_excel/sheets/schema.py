@@ -1,13 +1,14 @@
 """Every input sheet, column and setting. The parser, the template and the docs' tests all read this."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
+from ..immutable import immutable
 from ..language import LANGUAGE_NAME, LANGUAGES, _, _p
 from ..line.limits import INPUTS
 from ..line.problem import MOST_TRAINS_PER_HOUR
-from .grid import alternatives
+from .grid import alternatives, words
 
 Kind = Literal[
     "text",
@@ -31,7 +32,7 @@ YES_OR_NO = (_("yes"), _("no"))  # read as True and False
 SOLVERS = (_("auto"), "M5", "paper M2", "paper M3", "paper M4", "paper M5")
 
 
-@dataclass(frozen=True)
+@immutable
 class Field:
     """A column, or a setting."""
 
@@ -52,8 +53,13 @@ class Field:
         """Its label and synonyms, in every language."""
         return tuple(each for name in (self.label, *self.synonyms) for each in alternatives(name))
 
+    @cached_property
+    def heading_by_letters(self) -> dict[str, str]:
+        """Without case, spacing and punctuation. Of two that are then alike, the first."""
+        return {"".join(words(heading)): heading for heading in reversed(self.headings)}
 
-@dataclass(frozen=True)
+
+@immutable
 class Table:
     sheet: str
     about: str

@@ -1,7 +1,6 @@
 """The buttons, and the texts of the Start sheet."""
 
-from dataclasses import dataclass
-
+from ..immutable import immutable
 from ..language import _
 
 START = _("Start")
@@ -21,7 +20,7 @@ BUTTONS: dict[str, str] = {
 INPUT_BUTTON = {"x_offset": 480, "y_offset": 4, "width": 110, "height": 30}
 
 
-@dataclass(frozen=True)
+@immutable
 class Step:
     """One stage on the way from a line to its timetable. Its first button is the usual one."""
 
@@ -30,7 +29,7 @@ class Step:
     buttons: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@immutable
 class Help:
     """A few lines below the steps. Urgent help is for a planner who cannot get on without it."""
 
@@ -39,7 +38,7 @@ class Help:
     is_urgent: bool = False
 
 
-@dataclass(frozen=True)
+@immutable
 class Guide:
     """All that Start says."""
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import Self
 
+from ..immutable import immutable
 from ..language import _
 
 REPORT_EVERY_S = 1.0
@@ -26,7 +27,7 @@ class _Run:
     interrupted: bool = False
 
 
-@dataclass(frozen=True)
+@immutable
 class Clock:
     deadline: float
     task: str = ""

@@ -1,15 +1,16 @@
 """A plan for every period of a day, on a few routes that they share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import inf
 
+from ..immutable import immutable
 from ..line.problem import TOLERANCE, Routes
 from .clock import gap
 from .solution import Solution, Status
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class DayPlan:
     """The cheapest day found on at most so many routes. Its status is that of the day as a whole."""
 

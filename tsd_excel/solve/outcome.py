@@ -1,12 +1,11 @@
 """What every search is asked, and what it answers."""
 
-from dataclasses import dataclass
-
+from ..immutable import immutable
 from ..line.limits import Limit
 from ..line.problem import Plan, Problem, Routes
 
 
-@dataclass(frozen=True)
+@immutable
 class Goal:
     known: tuple[Plan, ...] = ()  # plans to beat; those that break a limit are passed over
     excluded: tuple[Routes, ...] = ()  # no plan may run exactly one of these sets of routes
@@ -16,7 +15,7 @@ class Goal:
 CHEAPEST = Goal()
 
 
-@dataclass(frozen=True)
+@immutable
 class Outcome:
     plan: Plan | None
     cost: float  # infinite without a plan

@@ -1,11 +1,12 @@
 """The one way to solve a problem. No plan leaves here before the evaluator has agreed with it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import inf, isclose
 from time import perf_counter
 from typing import Literal
 
+from ..immutable import immutable
 from ..line.checks import broken
 from ..line.evaluation import Evaluation, evaluate
 from ..line.messages import DefectError
@@ -18,7 +19,7 @@ from .sweep.cheapest import sweep
 Status = Literal["optimal", "time_limit", "infeasible", "evaluated"]
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Solution:
     problem: Problem
     status: Status

@@ -1,9 +1,10 @@
 """Why no plan exists, and the least that must change. Every change offered has been solved again."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import ceil, floor
 
+from ..immutable import immutable
 from ..language import _, figure, listed, sentences
 from ..line.limits import Changes, Limit, loosest, setting
 from ..line.problem import Plan, Problem
@@ -15,7 +16,7 @@ from .solution import feasible, solve_variant
 MOST_SINGLE_FIXES = 4
 
 
-@dataclass(frozen=True)
+@immutable
 class Fix:
     changes: Changes
     plan: Plan  # keeps to every limit once the changes are made

@@ -19,6 +19,7 @@ from queue import SimpleQueue
 from time import monotonic
 from typing import IO, Any, Generic, NoReturn, Self, TypeVar
 
+from ..immutable import immutable
 from ..language import _
 from ..line.messages import DefectError
 from .clock import Clock
@@ -32,7 +33,7 @@ LOOK_EVERY_S = 0.05  # for Ctrl-C, while waiting for a worker
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
+@immutable
 class Job(Generic[T]):
     """A search that needs no other's result. It changes nothing, so it may run anywhere, or twice."""
 

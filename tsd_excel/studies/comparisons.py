@@ -1,10 +1,11 @@
 """The plans that stand beside the recommended one."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from math import inf
 
+from ..immutable import immutable
 from ..language import _
 from ..line.evaluation import Evaluation
 from ..line.pattern import pattern_of
@@ -18,7 +19,7 @@ NEXT_BEST = 3
 PATTERN_LENGTHS = (2, 3, 5)  # of 1:1, 2:1 and 3:2, which operators run
 
 
-@dataclass(frozen=True)
+@immutable
 class Alternatives:
     no_overload: Solution | None = None  # only if the plan overloads a train, and no rule limits that
     by_services: tuple[Solution, ...] = ()  # with at most 1, 2, ... services

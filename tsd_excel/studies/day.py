@@ -1,11 +1,12 @@
 """A run: every period solved, within one time limit, and one of them looked at closely."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from math import inf
 from typing import Literal
 
+from ..immutable import immutable
 from ..language import _
 from ..line.limits import setting
 from ..line.problem import Problem
@@ -30,7 +31,7 @@ EXPLANATIONS_S = 10.0
 CLOSING_SHARE, CLOSING_S = 0.08, 1.0
 
 
-@dataclass(frozen=True)
+@immutable
 class Period:
     shown: Solution  # the best plan, or the current one when that is being evaluated
     best: Solution
@@ -52,7 +53,7 @@ class Period:
         return replace(self, best=best, shown=best if self.shown is self.best else self.shown)
 
 
-@dataclass(frozen=True)
+@immutable
 class Day:
     periods: tuple[Period, ...]
     detail: Period  # the one that the detailed sheets, the alternatives and the studies are about

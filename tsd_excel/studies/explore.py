@@ -1,11 +1,12 @@
 """What if? Each study solves changed copies of one problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from statistics import median, median_low
 
+from ..immutable import immutable
 from ..language import _
 from ..line.checks import check
 from ..line.evaluation import Evaluation
@@ -21,7 +22,7 @@ DEMAND_PCTS = range(70, 151, 5)
 FINER_STEPS = 9  # three searches for a whole percentage between two of those, of three halvings each
 
 
-@dataclass(frozen=True)
+@immutable
 class GrowthRow:
     demand_pct: int
     solution: Solution
@@ -35,7 +36,7 @@ class GrowthRow:
         )
 
 
-@dataclass(frozen=True)
+@immutable
 class Change:
     label: str
     solution: Solution
@@ -44,7 +45,7 @@ class Change:
     day_cost: float | None = None  # for a limit on the whole day; the saving is then the day's too
 
 
-@dataclass(frozen=True)
+@immutable
 class Studies:
     trade_off: tuple[Solution, ...]  # by rising cost to the operator
     growth: tuple[GrowthRow, ...]

@@ -3,9 +3,10 @@ none.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from time import perf_counter
 
+from ..immutable import immutable
 from ..language import _, _n, listed
 from ..line.limits import setting
 from ..solve.clock import Clock
@@ -19,7 +20,7 @@ from ..solve.why import plan_exists_if
 NEIGHBOUR_S = 3.0
 
 
-@dataclass(frozen=True)
+@immutable
 class SharedRoutes:
     day: DayPlan
     fewer: DayPlan | None = None

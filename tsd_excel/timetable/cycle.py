@@ -1,14 +1,13 @@
 """A regular timetable. All trains have the same run times, so one number fixes a trip: its phase."""
 
-from dataclasses import dataclass
-
+from ..immutable import immutable
 from ..line.problem import Plan, Problem
 
 # Those set down at the end of a service take the first train whose phase is at least this much later.
 CHANGE_MIN = 1.0
 
 
-@dataclass(frozen=True)
+@immutable
 class Departure:
     """One trip of a cycle."""
 
@@ -17,7 +16,7 @@ class Departure:
     phase_min: float  # when it would have left the first station of its direction; within the cycle
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Cycle:
     """The trips of a plan in both directions, until they repeat."""
 

@@ -1,14 +1,13 @@
 """A timetable as the planner gets it. Clock times are minutes after midnight, and run on past 24:00."""
 
-from dataclasses import dataclass
-
+from ..immutable import immutable
 from ..line.checks import Finding
 from ..line.evaluation import Evaluation
 from ..line.problem import Problem, Service
 from .cycle import Cycle
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class CycleFigures:
     """What the simulation found in a cycle that repeats for ever."""
 
@@ -21,7 +20,7 @@ class CycleFigures:
     broken: tuple[Finding, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class PeriodTimetable:
     plan: Evaluation  # with the plan's own figures
     start_min: float
@@ -33,7 +32,7 @@ class PeriodTimetable:
         return self.start_min + self.plan.problem.settings.period_min
 
 
-@dataclass(frozen=True)
+@immutable
 class Trip:
     number: int  # odd up and even down, each by phase
     period: int  # in Timetable.periods
@@ -57,7 +56,7 @@ class Trip:
         return self.at(line, station) - line.stations[station].dwell_s / 60 * (station != self.stations[0])
 
 
-@dataclass(frozen=True)
+@immutable
 class Working:
     """What one train does from entering service to leaving it."""
 
@@ -69,7 +68,7 @@ class Working:
         return self.trips[0].service.train
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Timetable:
     """One period or a whole day, as the simulation has checked it."""
 

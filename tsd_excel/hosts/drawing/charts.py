@@ -1,9 +1,9 @@
 """Native charts. On a refillable sheet they refer to all of a block's rows, and Excel skips hidden ones."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
+from ...immutable import immutable
 from ...line.problem import MOST_SERVICES
 from ...sheets.results.layout import COLOURED_COLUMNS, COLOURS, Chart, Diagram, Page, Series, Value
 from .styles import FONT, MUTED, NAVY, RED, ROUTE_COLOURS, RULE, SERIES_COLOURS
@@ -19,7 +19,7 @@ def _axis(title: str = "") -> dict[str, Any]:
     return {"name": str(title), "num_font": _font(), "name_font": _font(), "line": {"color": RULE}}
 
 
-@dataclass(frozen=True)
+@immutable
 class Source:
     """The cells that a chart refers to."""
 

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import groupby, pairwise
 
+from ...immutable import immutable
 from ...language import _
 from ...line.messages import InputError, refusal
 from .ordering import Pattern
@@ -19,7 +19,7 @@ from .trips import Trip
 _SELDOM = 0.25
 
 
-@dataclass(frozen=True)
+@immutable
 class RouteLine:
     """Stations in order. A ring ends with its first."""
 

@@ -11,6 +11,7 @@ from datetime import date
 from math import inf, isfinite
 from pathlib import Path, PurePosixPath
 
+from ...immutable import immutable
 from ...language import _, listed, sentences
 from ...line.messages import InputError, Message, refusal
 from ..files import opened
@@ -91,7 +92,7 @@ class Row:
         return self[column]
 
 
-@dataclass(frozen=True)
+@immutable
 class Feed:
     """An open zip or folder."""
 

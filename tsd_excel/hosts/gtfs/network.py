@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
+from ...immutable import immutable
 from ...language import _, _n, _p, joined, listed, sentences
 from ...line.messages import InputError, Message
 from ...sheets.forms import Record
@@ -19,7 +19,7 @@ from .timetable import Timetables
 from .transfers import Transfers
 
 
-@dataclass(frozen=True)
+@immutable
 class _Line:
     """A line of the network, from place to place."""
 

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
+from ...immutable import immutable
 from .stations import Station, straight_km
 
 Pattern = tuple[Station, ...]  # in the order of travel, each station once
@@ -15,7 +15,7 @@ _SAME_TRACK = 1.1
 _PARALLEL_STREETS = 1.5
 
 
-@dataclass(frozen=True)
+@immutable
 class Ordering:
     """Stations in line order, and the patterns that keep to it."""
 

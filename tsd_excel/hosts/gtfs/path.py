@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
+from ...immutable import immutable
 from ...language import _, listed, sentences
 from ...line.messages import refusal
 from ...sheets.reading.names import suggestion
@@ -19,7 +19,7 @@ RARE = 0.05  # of the day's trips: no more than this, and a station is not part 
 _DETOUR = 1.5  # times the straight line: local stations on an express's own track add far less
 
 
-@dataclass(frozen=True)
+@immutable
 class RoutePath:
     """Stations in line order. Every trip keeps to that order, up or down, and may skip stations."""
 

@@ -6,15 +6,15 @@ counting starts by the hour would not give its plan back, and each trip states i
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from math import gcd
 
+from ...immutable import immutable
 from ...language import _, listed
 from ...line.messages import refusal
 from .trips import HOUR, Planned, Trip
 
 
-@dataclass(frozen=True)
+@immutable
 class Period:
     """From one second of the service day to another, with the trips of each service."""
 

@@ -1,13 +1,13 @@
 """The question to ask when it is not clear which part of a feed to draft."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Self
 
+from ...immutable import immutable
 from ...line.messages import InputError, Message
 
 
-@dataclass(frozen=True)
+@immutable
 class FeedChoice:
     """One answer, as the arguments to draft with."""
 

@@ -1,8 +1,8 @@
 """A feed's routes, and the one that the planner means."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from ...immutable import immutable
 from ...language import _, listed
 from ...line.messages import Level, Message, refusal
 from ...sheets.grid import key
@@ -13,7 +13,7 @@ from .questions import FeedChoice, FeedQuestionError
 _RAIL_TYPES = frozenset(map(str, (0, 1, 2, 5, 7, 12, *range(100, 200), *range(300, 700), *range(900, 1000))))
 
 
-@dataclass(frozen=True)
+@immutable
 class Route:
     """A row of routes.txt."""
 

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil, floor, inf
 
+from ...immutable import immutable
 from ...line.problem import Problem
 from ...timetable.timetable import Timetable, Trip
 
@@ -16,7 +16,7 @@ _MOST_DELAY_S = 2
 _MOST_PASSES = 100  # each pass carries a delay through the whole day, so a few are enough
 
 
-@dataclass(frozen=True)
+@immutable
 class StopTime:
     """A trip at a station, in seconds of the service day."""
 
@@ -25,7 +25,7 @@ class StopTime:
     departure: int
 
 
-@dataclass(frozen=True)
+@immutable
 class _Gap:
     """The least time from one trip's phase to another's."""
 

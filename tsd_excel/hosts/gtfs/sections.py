@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from math import log
 from statistics import fmean, median
 
+from ...immutable import immutable
 from ...language import _, listed
 from ...line.messages import Message
 from .path import RoutePath
@@ -20,7 +20,7 @@ _LAYOVER_SECONDS = 60  # a shorter stand at a trip's end is dwell, for no train 
 _Readings = Iterable[tuple[Station, float | None]]  # of a clock or an odometer, along one trip
 
 
-@dataclass(frozen=True)
+@immutable
 class Section:
     """From one station to the next. None where the feed does not tell."""
 
@@ -28,7 +28,7 @@ class Section:
     run_time_min: float | None  # from departure to departure, so that dwell is included
 
 
-@dataclass(frozen=True)
+@immutable
 class _Measure:
     value: float | None
     estimated: bool  # as a share of a longer stretch

@@ -2,17 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Container, Mapping
-from dataclasses import dataclass
 from datetime import date, timedelta
 from statistics import median_high, multimode
 
+from ...immutable import immutable
 from .feed import Feed
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MOST_DAYS = 731  # of one row of calendar.txt: some run to the year 9999, and two years show every season
 
 
-@dataclass(frozen=True)
+@immutable
 class _Weekly:
     """A row of calendar.txt."""
 
@@ -22,7 +22,7 @@ class _Weekly:
     weekdays: frozenset[int]  # Monday is 0
 
 
-@dataclass(frozen=True)
+@immutable
 class Calendar:
     """calendar.txt, and the exceptions to it in calendar_dates.txt."""
 

@@ -2,11 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import combinations, pairwise, takewhile
 from math import asin, cos, inf, radians, sin, sqrt
 from statistics import fmean
 
+from ...immutable import immutable
 from ...sheets.grid import key, words
 from .feed import Row
 
@@ -15,7 +15,7 @@ NAMESAKES_KM = 0.4  # platforms of one name may lie either side of a junction, o
 PLATFORM_KM = 0.15  # about a platform's length: two stations are never closer
 
 
-@dataclass(frozen=True)
+@immutable
 class Position:
     """Degrees north and east."""
 
@@ -30,7 +30,7 @@ class Position:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Station:
     """The stops of one route that passengers take for one place. Each is equal only to itself."""
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import pairwise
 
+from ...immutable import immutable
 from ...language import _, listed, sentences
 from ...line.messages import InputError, Message
 from ...sheets.reading.names import Names
@@ -17,7 +17,7 @@ from .timetable import Timetable, Timetables
 ALIAS_REMEDY = _("Add the feed's names or stop ids under Also known as on Stations.")
 
 
-@dataclass(frozen=True)
+@immutable
 class ThisLine:
     """The line that is planned, as far as the feed has it."""
 

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from itertools import pairwise
 
+from ...immutable import immutable
 from ...language import _, _n, listed
 from ...line.messages import InputError, Message
 from .feed import Feed, Row
@@ -19,7 +20,7 @@ from .trips import HOUR, PLAN_COLUMNS, Call, Headway, Planned, Trip
 _DAY = 24 * HOUR
 
 
-@dataclass(frozen=True)
+@immutable
 class Timetable:
     """One route's trips on one day, each with at least two calls."""
 
@@ -42,7 +43,7 @@ class Timetable:
         return list(dict.fromkeys(station for pattern in self.patterns for station in pattern))
 
 
-@dataclass(frozen=True)
+@immutable
 class Timetables:
     """Those that could be read. A bad value spoils only the routes that use it."""
 
@@ -84,7 +85,7 @@ def read_timetables(feed: Feed, routes: Sequence[Route]) -> Timetables:
     return Timetables(by_route, faults, stops)
 
 
-@dataclass(frozen=True)
+@immutable
 class _Day:
     """A date, and the rows of trips.txt that run on it."""
 

@@ -1,8 +1,8 @@
 """Between which stations transfers.txt lets passengers change."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
+from ...immutable import immutable
 from ...language import _, sentences
 from ...line.messages import InputError, Message
 from .feed import Feed, Row
@@ -12,7 +12,7 @@ _IMPOSSIBLE = "3"
 _NOT_IN_SEAT = "5"  # says only that passengers must leave the train between two trips
 
 
-@dataclass(frozen=True)
+@immutable
 class Transfers:
     """Pairs of different stops, each by the id of its parent station if it has one."""
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
+from ...immutable import immutable
 from .stations import Station
 
 HOUR = 3600
@@ -25,7 +26,7 @@ class Call:
         return None if self.arrival is None or self.departure is None else self.departure - self.arrival
 
 
-@dataclass(frozen=True)
+@immutable
 class Headway:
     """A row of frequencies.txt, in seconds: the trip is repeated from `start` to `end`."""
 
@@ -38,7 +39,7 @@ class Headway:
         return (self.end - self.start) / self.seconds
 
 
-@dataclass(frozen=True)
+@immutable
 class Planned:
     """The service that a trip belongs to, in a feed that tsd-excel wrote. Times are seconds."""
 
@@ -48,7 +49,7 @@ class Planned:
     trains_per_hour: float
 
 
-@dataclass(frozen=True)
+@immutable
 class Trip:
     """One train's run, or with headways many like it. Its first call has a time."""
 

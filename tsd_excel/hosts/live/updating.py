@@ -6,10 +6,10 @@ carries the formats over itself, so none is sent as text, which it would read in
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
+from ...immutable import immutable
 from ...language import _
 from ...line.messages import Message, Place
 from ...sheets.grid import address
@@ -33,7 +33,7 @@ _PRINT_SETUP = (
 )
 
 
-@dataclass(frozen=True)
+@immutable
 class Extent:
     """The cells that a layout takes, from A1 to its marker."""
 

@@ -3,12 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from openpyxl.utils.datetime import to_excel
 
+from ...immutable import immutable
 from ...language import _
 from ...line.messages import InputError, Message, Place, refusal
 from ...sheets.grid import MOST_SHEET_CELLS, Cell, Fault, Grid, address
@@ -48,7 +48,7 @@ def plain(value: Any) -> Cell:
     return None if value == "" else value
 
 
-@dataclass(frozen=True)
+@immutable
 class Moment:
     """A date or a time as Excel's day number, with a format for a cell that has no fitting one."""
 

@@ -3,9 +3,9 @@
 import posixpath
 import zipfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from urllib.parse import unquote
 
+from ...immutable import immutable
 from ...language import _
 from ...line.messages import refusal
 from ...sheets.grid import MOST_BYTES
@@ -30,7 +30,7 @@ def check_unpacked_size(
         raise refusal(text, _("Copy the tables that are needed into a new file."))
 
 
-@dataclass(frozen=True)
+@immutable
 class Link:
     """A relationship from one part to another."""
 

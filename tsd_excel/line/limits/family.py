@@ -1,9 +1,9 @@
 """What every family of limits can say about itself, and the wording that they share."""
 
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
 from itertools import groupby
 
+from ...immutable import immutable
 from ...language import _, figure
 from ..evaluation import Evaluation
 from ..problem import TOLERANCE, Problem
@@ -12,7 +12,7 @@ from .inputs import Input, Limit
 Changes = dict[Limit, int]  # new values; a rule that stands here is dropped
 
 
-@dataclass(frozen=True)
+@immutable
 class Finding:
     """A limit that a plan breaks or touches."""
 
@@ -21,7 +21,7 @@ class Finding:
     text: str
 
 
-@dataclass(frozen=True)
+@immutable
 class Reason:
     """Why no plan exists, or a change with which one does."""
 
@@ -30,7 +30,7 @@ class Reason:
     remedy: str = ""
 
 
-@dataclass(frozen=True)
+@immutable
 class Step:
     """The problem with some limits eased a little."""
 

@@ -1,14 +1,15 @@
 """The cells in which the planner sets limits, as things that can be named, read and changed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from typing import Any, Literal
 
+from ...immutable import immutable
 from ...language import _, _p, figure
 from ..problem import Problem, ServiceRule
 
 
-@dataclass(frozen=True)
+@immutable
 class Input:
     """A setting or a column that holds a limit: how the workbook shows it, and which way eases it."""
 
@@ -45,7 +46,7 @@ def define(new: Input) -> Input:
     return new
 
 
-@dataclass(frozen=True)
+@immutable
 class Limit:
     """One input: a setting, a field of a station or train, a service rule, or a service of a plan."""
 

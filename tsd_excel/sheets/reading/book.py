@@ -1,13 +1,13 @@
 """The sheets that a host has read, and which input each one is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from ...immutable import immutable
 from ..grid import Grid, spells
 from ..schema import TABLES, Table
 
 
-@dataclass(frozen=True)
+@immutable
 class Book:
     """What a host has read."""
 

@@ -1,8 +1,9 @@
 """Stations and Trains."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from ...immutable import immutable
 from ...language import _, _n, _p
 from ...line.limits import Limit
 from ...line.messages import Place, figure
@@ -24,7 +25,7 @@ STATIONS_OF_FORMAT_1 = replace(
 )
 
 
-@dataclass(frozen=True)
+@immutable
 class _Rows:
     """What messages call the rows of a table."""
 

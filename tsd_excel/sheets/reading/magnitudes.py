@@ -1,8 +1,8 @@
 """Numbers that are within their limits, but whose size suggests a wrong unit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from ...immutable import immutable
 from ...language import _, sentences
 from ...line.messages import Place, figure
 from ...line.problem import Station
@@ -14,7 +14,7 @@ IMPOSSIBLE_KMH = 600  # about the record for any train
 FAST_KMH, SLOW_KMH = 200, 5
 
 
-@dataclass(frozen=True)
+@immutable
 class Usual:
     """What real lines have, and what a number outside that range may have been meant as."""
 

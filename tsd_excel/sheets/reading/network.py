@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
+from ...immutable import immutable
 from ...language import _, _n
 from ...line.messages import listed
 from ...line.network import Network, Section
@@ -52,7 +53,7 @@ def noting_marks(names: Names, grids: Iterable[Grid]) -> Names:
     return noted
 
 
-@dataclass(frozen=True)
+@immutable
 class _Call:
     """A row of the table, with the number of its station."""
 

@@ -1,7 +1,6 @@
 """Current plan and Service rules."""
 
-from dataclasses import dataclass
-
+from ...immutable import immutable
 from ...language import _
 from ...line.limits import INPUTS, Limit
 from ...line.messages import Place, listed
@@ -13,7 +12,7 @@ from .names import Names, period_name, suggestion
 from .tables import Found, Row
 
 
-@dataclass(frozen=True)
+@immutable
 class PlannedService:
     service: Service
     period: str  # empty for every period

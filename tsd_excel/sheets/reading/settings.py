@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
+from ...immutable import immutable
 from ...language import ENGLISH, _, sentences
 from ...line.limits import setting
 from ...line.messages import Place, listed
@@ -24,7 +24,7 @@ _FIELDS = (*SETTING_FIELDS, FORMAT)
 _LABELS = [field.label for field in SETTING_FIELDS]
 
 
-@dataclass(frozen=True)
+@immutable
 class PeriodRow:
     name: str
     place: Place

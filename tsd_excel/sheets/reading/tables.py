@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
+from ...immutable import immutable
 from ...language import _, _n, sentences, spellings
 from ...line.messages import Place, listed
 from ..grid import Grid, alternatives, blank, key
@@ -18,7 +18,7 @@ HEADER_WITHIN_ROWS = 200
 MOST_TABLE_ROWS = 2000
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Found:
     """A table on its sheet."""
 
@@ -39,7 +39,7 @@ class Found:
         self.reader.numbers.note_assumption(self.log, self.grid.name)
 
 
-@dataclass(frozen=True)
+@immutable
 class Row:
     table: Found
     index: int

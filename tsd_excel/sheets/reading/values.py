@@ -1,8 +1,8 @@
 """One cell as the value of one field: units, percentages, times and ranges."""
 
 import re
-from dataclasses import dataclass
 
+from ...immutable import immutable
 from ...language import ENGLISH, LANGUAGE_NAME, LANGUAGES, _, _p, sentences, spellings
 from ...line.messages import figure, listed
 from ..grid import Cell, Grid, alternatives, is_date_or_time, key, spells, text, words
@@ -44,7 +44,7 @@ _FOR_ENGLISH = _p("this language's names for English, with ; between", "English"
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d(?:\.\d+)?)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
 
 
-@dataclass(frozen=True)
+@immutable
 class Heading:
     field: Field
     scale: float | None  # turns the unit in the heading into the field's; None for a unit that is not known
@@ -55,11 +55,11 @@ def match_heading(cell: Cell, fields: tuple[Field, ...]) -> Heading | None:
     """'Distance (m)', 'distance_km' and 'DISTANCE' all head the distance."""
     if not isinstance(cell, str) or len(cell) > 80:
         return None
+    found = words(cell)
     for field in fields:
-        for label in field.headings:
-            if spells(cell, label):
-                return Heading(field, 1.0, label.isascii())
-    found, before_bracket = words(cell), "".join(words(re.split(r"[(\[【〔]", key(cell))[0]))
+        if (label := field.heading_by_letters.get("".join(found))) is not None:
+            return Heading(field, 1.0, label.isascii())
+    before_bracket = "".join(words(re.split(r"[(\[【〔]", key(cell))[0]))
     for field in fields:
         units = _UNITS.get(field.kind, _PER_HOUR)
         if field.kind == "seconds" or field.name == "time_limit_s":
@@ -87,7 +87,7 @@ def _after(name: str, heading: tuple[str, ...]) -> str | None:
     return None
 
 
-@dataclass(frozen=True)
+@immutable
 class Reader:
     grid: Grid
     numbers: Numbers

@@ -1,10 +1,11 @@
 """All the input sheets together: from grids to one problem per period."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from pathlib import Path
 from typing import Any
 
+from ...immutable import immutable
 from ...language import _, _n
 from ...line.limits import Limit, setting
 from ...line.messages import NOWHERE, InputError, Message, Place, figure, listed
@@ -42,7 +43,7 @@ from .tables import Found, find_table
 _REQUIRED = (STATIONS.sheet, TRAINS.sheet, SETTINGS.sheet)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Inputs:
     problems: tuple[Problem, ...]  # one per period
     settings: Settings  # before any period changes them

@@ -1,7 +1,6 @@
 """The layouts of Compare, Day and the studies: the sheets that set plans side by side."""
 
-from dataclasses import dataclass
-
+from ...immutable import immutable
 from ...language import _, _p
 from ...line.problem import MOST_PERIODS, MOST_SERVICES, MOST_STATIONS, MOST_TRAIN_SIZES
 from ...studies.comparisons import PATTERN_LENGTHS
@@ -280,7 +279,7 @@ GROWTH = Layout(
 )
 
 
-@dataclass(frozen=True)
+@immutable
 class _Ranking(Layout):
     """It ends in a long table, of which only the top is printed."""
 

@@ -1,8 +1,8 @@
 """The four large figures that open Summary. They are the detailed period's, with the whole day's beneath."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
+from ...immutable import immutable
 from ...language import _, joined, listed
 from ...line.evaluation import Evaluation
 from ...solve.solution import Solution
@@ -17,7 +17,7 @@ _NOTE_LINES = 2
 _SMALL_PRINT = 1.12  # how many letters of a note go into one unit of a column's width
 
 
-@dataclass(frozen=True)
+@immutable
 class KeyFigure:
     """A number with the words that say what it is."""
 

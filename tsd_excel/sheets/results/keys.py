@@ -1,8 +1,8 @@
 """Plans in one short line, and the key to their letters on each sheet."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
+from ...immutable import immutable
 from ...language import _, _p, joined, listed
 from ...line.problem import Plan, Problem, Service
 from ...solve.solution import Solution
@@ -17,7 +17,7 @@ LEAST_SAVING = 0.005  # anything less would be shown as 0.00
 _COMMA = _p("between services", ", ")
 
 
-@dataclass(frozen=True)
+@immutable
 class Key:
     """The routes that a sheet calls by their letters. A plan on others is told by how it differs."""
 

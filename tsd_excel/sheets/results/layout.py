@@ -7,12 +7,13 @@ of values and hide some rows, and a cell keeps its meaning from one run to the n
 
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from itertools import groupby
 from math import inf
 from typing import Literal
 
+from ...immutable import immutable
 from ...language import _, _n, language
 from ..grid import address
 from .markers import marker
@@ -38,14 +39,14 @@ ROW_PIXELS = 20
 COLOURS, COLOURED_COLUMNS = 8, 16
 
 
-@dataclass(frozen=True)
+@immutable
 class Column:
     label: str
     look: Look = "text"
     lettered: bool = False  # the run heads it with a route's letter, which takes the route's colour
 
 
-@dataclass(frozen=True)
+@immutable
 class Series:
     block: str
     column: int
@@ -55,7 +56,7 @@ class Series:
     name: str = ""  # if not the column's label
 
 
-@dataclass(frozen=True)
+@immutable
 class Chart:
     title: str
     categories: int  # the column, in each series' block
@@ -68,7 +69,7 @@ class Chart:
     shares: bool = False
 
 
-@dataclass(frozen=True)
+@immutable
 class Diagram:
     """A line for each service, over the stations in the first column of a block."""
 
@@ -79,7 +80,7 @@ class Diagram:
     full: int | None = None  # for a chart of loads, the column that holds 100%
 
 
-@dataclass(frozen=True)
+@immutable
 class Tile:
     """The place of a large figure, which has a caption above it and notes below."""
 
@@ -87,7 +88,7 @@ class Tile:
     look: Look
 
 
-@dataclass(frozen=True)
+@immutable
 class Block:
     key: str
     capacity: int  # rows
@@ -116,7 +117,7 @@ def chart_block(key: str, chart: Chart, new_page: bool = False) -> Block:
     return Block(key, 19, chart=chart, new_page=new_page)
 
 
-@dataclass(frozen=True)
+@immutable
 class Layout:
     name: str
     widths: tuple[float, ...]
@@ -176,7 +177,7 @@ class Layout:
         return next(block for block in self.blocks if block.key == key)
 
 
-@dataclass(frozen=True)
+@immutable
 class Page:
     """A layout with its values. A block that is given none is hidden."""
 

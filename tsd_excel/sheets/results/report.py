@@ -1,10 +1,10 @@
 """A run's results with all that the planner must be told about them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from ...immutable import immutable
 from ...language import _, _n, listed
 from ...line.checks import Finding, broken, check
 from ...line.limits import check_day, setting
@@ -19,7 +19,7 @@ from .json_form import day_json
 _MORE_TIME = _("Raise Time limit (s), or allow fewer services or turn-backs.")
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Report:
     inputs: Inputs
     day: Day

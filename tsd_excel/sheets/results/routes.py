@@ -1,8 +1,8 @@
 """The routes of a day: which run when, and what one more or fewer would cost."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
+from ...immutable import immutable
 from ...language import _, _p, listed
 from ...line.pattern import pattern_of
 from ...solve.day_plan import DayPlan
@@ -14,7 +14,7 @@ from .layout import Rows, Value
 Letters = Mapping[tuple[int, int], str]  # from A on
 
 
-@dataclass(frozen=True)
+@immutable
 class RouteUse:
     """A route, and how the plans that are shown use it."""
 

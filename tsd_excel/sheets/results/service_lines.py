@@ -1,8 +1,8 @@
 """The services of a plan as rows of a table and as lines of a chart, each with its letter and its colour."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from ...immutable import immutable
 from ...language import _
 from ...line.evaluation import Evaluation
 from ...line.problem import MOST_SERVICES
@@ -14,7 +14,7 @@ AXIS_NAME = 17  # the width of a name under a chart; longer ones would take the 
 _LABEL_HEIGHT = 0.11  # as a share of the height of a chart of loads
 
 
-@dataclass(frozen=True)
+@immutable
 class Lines:
     """The table behind a `Diagram`."""
 

@@ -19,8 +19,11 @@ def width_of(text: str) -> float:
 
 def wrapped(paragraph: str, room: float) -> list[str]:
     """Its lines, in the language in use. A word that is longer than a line is broken."""
+    words = " ".join(str(paragraph).split())
+    if width_of(words) <= room:
+        return [words]
     lines = [""]
-    for word in _UNBROKEN.findall(" ".join(str(paragraph).split())):
+    for word in _UNBROKEN.findall(words):
         for piece in [word] if width_of(word.lstrip()) <= room else word:
             if lines[-1] and width_of(lines[-1] + piece) > room:
                 lines.append("")

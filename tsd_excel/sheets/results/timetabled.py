@@ -1,10 +1,11 @@
 """The report of a run that goes on to a timetable: its further messages, JSON keys and console lines."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from ...immutable import immutable
 from ...language import _, _n, listed
 from ...line.limits import setting
 from ...line.messages import Message
@@ -20,7 +21,7 @@ _LEVELS = ("error", "warning", "note")
 _OVERLOADED = 1.0005  # anything less would be shown as 100.0%
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class TimetableReport(Report):
     """The timetable is that of the plans shown. There is none unless every period has a plan."""
 

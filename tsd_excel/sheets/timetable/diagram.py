@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice, pairwise
 from math import ceil, floor
 from typing import NamedTuple
 
+from ...immutable import immutable
 from ...language import _, _p, joined
 from ...line.problem import Problem
 from ...timetable.timetable import PeriodTimetable, Timetable, Trip
@@ -37,7 +37,7 @@ class Point(NamedTuple):
 Path = list[Point | None]  # None lifts the pen
 
 
-@dataclass(frozen=True)
+@immutable
 class Label:
     point: Point
     text: str
@@ -45,7 +45,7 @@ class Label:
     small: bool = False
 
 
-@dataclass(frozen=True)
+@immutable
 class RouteLines:
     """Every trip of one route, each with the turn-round that follows it."""
 
@@ -55,7 +55,7 @@ class RouteLines:
     path: Path
 
 
-@dataclass(frozen=True)
+@immutable
 class TimeAxis:
     """It starts and ends on a clock time that is written out."""
 
@@ -74,7 +74,7 @@ class TimeAxis:
         return cls(start, end, step, fine, max(LEAST_WIDTH, round((end - start) * pixels_a_minute)))
 
 
-@dataclass(frozen=True)
+@immutable
 class Diagram:
     """Time runs to the right, and distance from the first station downwards."""
 

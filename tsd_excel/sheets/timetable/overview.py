@@ -1,8 +1,8 @@
 """The first sheet: the timetable's figures beside the plan's, and the limits that it breaks."""
 
 from collections import Counter
-from dataclasses import dataclass
 
+from ...immutable import immutable
 from ...language import _, _n, _p
 from ...timetable.timetable import PeriodTimetable, Timetable
 from ..results.keys import Key
@@ -11,7 +11,7 @@ from .broken import broken_limits
 from .tables import OVERFULL, Column, Table, clock, excel_time, letters, sizes_used
 
 
-@dataclass(frozen=True)
+@immutable
 class Overview:
     """A verdict, each broken limit, and the tables, from top to bottom."""
 

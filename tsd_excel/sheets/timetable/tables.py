@@ -1,8 +1,8 @@
 """What the sheets of a timetable share. Each run draws them afresh, so a table is as long as its rows."""
 
-from dataclasses import dataclass
 from typing import Literal
 
+from ...immutable import immutable
 from ...timetable.timetable import Timetable
 from ..results.layout import Look, Rows
 from ..route_letters import route_letters
@@ -11,7 +11,7 @@ MINUTES_A_DAY = 1440
 OVERFULL = 1.0005  # the least load that shows as more than 100.0%
 
 
-@dataclass(frozen=True)
+@immutable
 class Column:
     """A heading, and how the cells under it look: "clock" shows minutes, and "time" seconds as well."""
 
@@ -19,7 +19,7 @@ class Column:
     look: Look | Literal["clock", "time"] = "text"
 
 
-@dataclass(frozen=True)
+@immutable
 class Table:
     """Rows under headings, and the sentences that explain them."""
 

@@ -1,7 +1,6 @@
 """PuLP and HiGHS. The one place that knows how PuLP 3 and PuLP 4 differ."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import highspy
 import pulp
 
+from ...immutable import immutable
 from ...language import _
 from ...line.messages import DefectError
 from ..clock import Clock
@@ -16,7 +16,7 @@ from ..clock import Clock
 Expression = Any  # a PuLP variable, or a sum of them
 
 
-@dataclass(frozen=True)
+@immutable
 class Answer:
     objective: float  # infinite without a solution
     bound: float

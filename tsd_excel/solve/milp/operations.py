@@ -1,17 +1,17 @@
 """The operator's side of every model: costs (1) and (2), constraints (12) to (20), and the further rules."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
 
+from ...immutable import immutable
 from ...line.limits import setting
 from ...line.problem import MOST_TRAINS_PER_HOUR, TOLERANCE, Plan, Problem, Service, whole_trains
 from ..blocks import Blocks
 from .engine import Expression, Model
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Option:
     """A route with a train size, which the model may run."""
 
@@ -21,7 +21,7 @@ class Option:
     frequency: Expression  # the sum of y_ltf over f
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Operations:
     model: Model
     problem: Problem

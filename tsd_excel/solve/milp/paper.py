@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise, product
 
 import numpy as np
 
+from ...immutable import immutable
 from ...line.problem import Floats, Problem
 from ..blocks import Blocks
 from .engine import Expression, Model
@@ -18,7 +18,7 @@ Node = (
 )  # a station node, or a train service node (route, direction, station node)
 
 
-@dataclass(frozen=True)
+@immutable
 class Variant:
     simplified: bool  # only turn-back stations have nodes; section 5.2.1
     aggregated: bool  # one flow per destination, not per OD pair; section 5.2.2
@@ -32,7 +32,7 @@ VARIANTS = {
 }
 
 
-@dataclass(frozen=True)
+@immutable
 class Size:
     """The columns of the paper's Table 7 that can be told without building the model."""
 
@@ -42,13 +42,13 @@ class Size:
     continuous: int
 
 
-@dataclass(frozen=True)
+@immutable
 class _Arc:
     tail: Node
     head: Node
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class _Flow:
     """The passengers of one OD pair, or of all pairs with one destination."""
 

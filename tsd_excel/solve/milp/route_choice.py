@@ -1,16 +1,16 @@
 """Which few routes a day should have, given what each period would cost on each set of routes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from math import inf
 
+from ...immutable import immutable
 from ...line.problem import Problem, Routes
 from ..clock import Clock
 from .engine import Expression, Model
 
 
-@dataclass(frozen=True)
+@immutable
 class Offer:
     """What one period costs if the day has all the routes of a set, and if it has those of none."""
 
@@ -18,7 +18,7 @@ class Offer:
     otherwise: float  # infinite if it can run on no other set
 
 
-@dataclass(frozen=True)
+@immutable
 class RouteChoice:
     routes: Routes | None  # None if no choice is left, or none was found in time
     bound: float  # no choice costs less

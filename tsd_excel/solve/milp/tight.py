@@ -6,9 +6,9 @@ running and alighting arcs need no variables. Each destination's flow is scaled 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
+from ...immutable import immutable
 from ...line.limits import setting
 from ...line.problem import Floats, Plan, Problem
 from ..blocks import Blocks
@@ -16,7 +16,7 @@ from .engine import Expression, Model
 from .operations import Operations, Option
 
 
-@dataclass(frozen=True)
+@immutable
 class Candidate:
     route: tuple[int, int]
     trains: Sequence[int]
@@ -28,7 +28,7 @@ class Candidate:
         return (self.highest - self.lowest).bit_length()
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class _Part:
     """So many trains an hour between two nodes, which run if a binary variable is 1."""
 

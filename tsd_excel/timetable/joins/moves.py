@@ -1,11 +1,12 @@
 """Moves single trips, as little as possible, where a join is still too tight or too wide."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from ...immutable import immutable
 from ...line.messages import DefectError
 from ..programme import Programme
 from ..timetable import Trip, Working
@@ -18,7 +19,7 @@ TOO_CLOSE_COST, HOLE_COST, LOST_REVERSAL_COST = 1e7, 1e5, 1e3
 MARGIN_MIN = 1 / 60
 
 
-@dataclass(frozen=True)
+@immutable
 class _Gap:
     """How much the time between two trips must grow, or may shrink if that is negative."""
 

@@ -1,11 +1,11 @@
 """How far to turn each period's cycle, so that it follows on from the one before: dynamic programming."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
 
+from ...immutable import immutable
 from ...line.problem import Floats, Ints
 from .periods import EDGE_MIN, Period, Point, Turn, points
 
@@ -19,7 +19,7 @@ OTHER_SHIFT_COST = 0.5  # the best shift has the fewest trains standing
 CHANCE_COST = 6.0  # what later proposals add at random, so that they differ without making a join worse
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class _Choices:
     """The turns open to one period, and the best way to each from the start of the day."""
 

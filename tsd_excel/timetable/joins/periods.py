@@ -1,12 +1,13 @@
 """A period's cycle on the clock, and the points at which its trains must keep apart from the next's."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
+from ...immutable import immutable
 from ...line.problem import Floats, Problem, Service
 from ..cycle import Cycle
 
@@ -14,7 +15,7 @@ from ..cycle import Cycle
 EDGE_MIN = 1e-7
 
 
-@dataclass(frozen=True)
+@immutable
 class Point:
     """A section, or the station at which services have their first or their last stop, in one direction."""
 
@@ -37,7 +38,7 @@ class Point:
         return 60 / most if most else 0.0
 
 
-@dataclass(frozen=True)
+@immutable
 class Turn:
     """The minutes by which a cycle's up trips and its down trips are made later."""
 
@@ -45,7 +46,7 @@ class Turn:
     down_min: float
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Period:
     """A cycle, the time that it has to fill, and the shifts of its down trips that cost no train."""
 

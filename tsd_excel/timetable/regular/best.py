@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+from ...immutable import immutable
 from ...line.pattern import pattern_of
 from ...line.problem import Plan, Problem
 from ..cycle import Cycle, Departure
@@ -22,7 +22,7 @@ MOST_ORDERS_TESTED, MOST_ORDERS_TIMED = 700, 60
 MOST_SHIFTS = 6
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class BestCycle:
     """With what the optimiser believes of it, which the simulation must confirm."""
 

@@ -3,16 +3,16 @@
 A block is the stretch between two stations where a service of the plan begins or ends.
 """
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from ...immutable import immutable
 from ...line.assignment import attractive_frequencies
 from ...line.problem import Flags, Floats, Ints, Plan, Problem
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Spacing:
     """Trains that share a section, or a turn-back, and how far apart they must be."""
 
@@ -20,7 +20,7 @@ class Spacing:
     least_min: float
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Direction:
     cycle_min: float
     trips: tuple[int, ...]  # (service,) in one cycle

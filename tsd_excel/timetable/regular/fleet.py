@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from ...immutable import immutable
 from ...line.problem import Floats, Ints, Plan, Problem
 from ..programme import Programme, UndecidedError
 from .timing import Timing, descend
@@ -14,7 +15,7 @@ from .timing import Timing, descend
 JUST_MIN = 1e-7
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Reversal:
     """The trains of one size that reverse at one station into one direction. Any may work any trip.
 
@@ -49,7 +50,7 @@ def reversals(problem: Problem, plan: Plan, service_of: Ints) -> list[Reversal]:
     return found
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Shifts:
     """Every way to shift the down direction against the up that differs, best first."""
 

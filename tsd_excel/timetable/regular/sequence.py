@@ -6,13 +6,13 @@ down move to one known train. So each load is linear in the gaps, and waiting is
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import chain, combinations
 from math import factorial, prod
 
 import numpy as np
 
+from ...immutable import immutable
 from ...line.problem import Floats, Ints
 from ..cycle import CHANGE_MIN
 from ..programme import Programme
@@ -41,7 +41,7 @@ def _among(chosen: tuple[bool, ...]) -> tuple[list[int], Floats]:
     return members[np.searchsorted(members, np.arange(trains), side="right") % len(members)].tolist(), since
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Sequence:
     direction: Direction
     services: Ints  # (train,) in order
@@ -125,7 +125,7 @@ class Sequence:
         return Limits(d.cycle_min, np.vstack(rows), np.concatenate(least), np.concatenate(group), weights)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Limits:
     """factors @ gaps >= least.
 

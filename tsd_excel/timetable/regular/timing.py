@@ -1,10 +1,11 @@
 """The gaps that a sequence should have: first within the limits, and then with the least waiting."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from ...immutable import immutable
 from ...line.problem import Floats
 from ..programme import EXACTNESS, Programme, UndecidedError
 from .sequence import Sequence
@@ -14,7 +15,7 @@ MOST_STEPS = 6
 KEPT = 10 * EXACTNESS  # a limit that is broken by less is kept
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Timing:
     sequence: Sequence
     gaps: Floats  # (train,)

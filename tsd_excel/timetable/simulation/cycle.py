@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil, floor
 
+from ...immutable import immutable
 from ...language import _, _n, figure
 from ...line.limits import Finding, Limit, setting
 from ...line.limits.family import but
@@ -15,7 +15,7 @@ from .passengers import follow_passengers
 from .places import SLACK, Place, apart, places
 
 
-@dataclass(frozen=True)
+@immutable
 class _Peak:
     """Where one trip is fullest."""
 
@@ -25,7 +25,7 @@ class _Peak:
     at: str
 
 
-@dataclass(frozen=True)
+@immutable
 class _Reversal:
     """A train's stand between two trips."""
 

@@ -1,14 +1,14 @@
 """Follows the passengers of one cycle from train to train."""
 
-from dataclasses import dataclass
 from math import ceil
 
+from ...immutable import immutable
 from ...line.assignment import attractive_frequencies
 from ..cycle import CHANGE_MIN, Cycle
 from .places import SLACK
 
 
-@dataclass(frozen=True)
+@immutable
 class Rides:
     """What the passengers of one cycle do."""
 
@@ -39,7 +39,7 @@ def follow_passengers(cycle: Cycle) -> Rides:
     return Rides(waiting_min, loads)
 
 
-@dataclass(frozen=True)
+@immutable
 class _Train:
     phase_min: float
     service: int

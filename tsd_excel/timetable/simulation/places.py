@@ -1,9 +1,9 @@
 """The places at which trains must keep apart, and the words for two that do not."""
 
-from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
 
+from ...immutable import immutable
 from ...language import _, figure
 from ...line.limits import Finding, Limit
 from ...line.limits.sections import frequency_limit
@@ -13,7 +13,7 @@ from ...line.problem import Problem, Service
 SLACK = 1e-6
 
 
-@dataclass(frozen=True)
+@immutable
 class Place:
     """A stretch that the same services run through, or a station at which some of them reverse."""
 

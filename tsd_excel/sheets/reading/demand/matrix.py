@@ -1,10 +1,10 @@
 """An OD matrix: found by the station names along its two edges."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 
+from ....immutable import immutable
 from ....language import _, _p
 from ....line.messages import Level, Place
 from ....line.problem import Flags, Floats
@@ -20,7 +20,7 @@ from .trips import Trips, passengers_in, warn_of_hidden_rows
 WITHIN_ROWS = 12_000  # room for 48 stacked matrices of 200 stations
 
 
-@dataclass(frozen=True)
+@immutable
 class Matrix:
     grid: Grid
     header: int  # the row of names across

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Self, TypeVar
 
+from ....immutable import immutable
 from ....language import _
 from ....line.messages import InputError, Message, Place, refusal
 
@@ -13,7 +14,7 @@ COLUMNS_OF_A_LIST = '--columns "origin=A,destination=B,count=C"'
 Found = TypeVar("Found")
 
 
-@dataclass(frozen=True)
+@immutable
 class Query:
     """The options as they are typed. Each is empty where nothing was chosen."""
 
@@ -51,7 +52,7 @@ def parse_columns(typed: str) -> dict[str, str]:
     return columns
 
 
-@dataclass(frozen=True)
+@immutable
 class Choice:
     label: str
     answer: Query  # only what this choice adds

@@ -1,10 +1,10 @@
 """Trips between names, and how they become trips between this line's stations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from ....immutable import immutable
 from ....language import _, _n, sentences
 from ....line.messages import Place, figure, listed
 from ....line.problem import Floats, Ints
@@ -20,7 +20,7 @@ from ..riders import route
 MOST_SUGGESTIONS = 1000  # names compared with the stations; comparing is slow
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Trips:
     """One table of demand, before any name is matched."""
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
+from .....immutable import immutable
 from .....language import _, _n, _p, joined, sentences, spellings
 from .....line.messages import Place, listed, refusal
 from .....line.problem import DAY_STARTS_MIN, MOST_PERIODS, Flags, Floats, Ints
@@ -30,7 +30,7 @@ _HOW = _("Type a date such as 2025-08-13, or several as 2025-08-11..2025-08-15."
 _OR_TYPE = _("Or type a date, or 2025-08-11..2025-08-15.")  # Excel's dialog holds 255 characters in all
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class When:
     """The day of service ends at 03:00, so its seconds run on past midnight."""
 
@@ -117,7 +117,7 @@ def _listed_dates(typed: str) -> list[range]:
     return spans
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Days:
     """Those that make the average day."""
 

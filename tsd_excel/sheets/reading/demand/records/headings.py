@@ -1,9 +1,9 @@
 """What the heading of a column says about it, and the words for in, out, rail and bus in its cells."""
 
 import re
-from dataclasses import dataclass
 from functools import cached_property
 
+from .....immutable import immutable
 from .....language import _, spellings
 from ....grid import Cell, key, vocabulary, words
 from ..roles import DESTINATIONS, ORIGINS, roles
@@ -68,7 +68,7 @@ def _parts(word: str) -> tuple[str, ...]:
     return glued.groups() if glued and (glued[1] in _KNOWN or roles(glued[1])) else (word,)
 
 
-@dataclass(frozen=True)
+@immutable
 class Words:
     """The words of a heading or a cell. Chinese has no spaces, so its terms are looked for inside them."""
 

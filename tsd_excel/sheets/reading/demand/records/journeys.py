@@ -1,10 +1,11 @@
 """Journeys between names: what a list of any form comes down to."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from .....immutable import immutable
 from .....language import _, _n
 from .....line.messages import Place, listed, refusal
 from .....line.problem import Flags, Floats, Ints
@@ -21,7 +22,7 @@ from .rows import Rows
 from .table import LONG_NUMBER, Sample, station_name
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Journeys:
     row: Ints  # (journey,) of the list; for a pair of taps, the entry's
     origin: Ints  # (journey,) cell of the column of origins

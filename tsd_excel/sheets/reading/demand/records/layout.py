@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
+from .....immutable import immutable
 from .....language import _, sentences
 from .....line.messages import InputError, Place, listed, refusal
 from ....grid import key, text
@@ -28,7 +28,7 @@ _ASKING = {
 _AS_TAPS = '--columns "card=A,time=B,station=C,direction=D"'
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Layout:
     """A list has either two ends, or else a station, a card and a time."""
 

@@ -1,7 +1,6 @@
 """The rows of a raw export that make no journey, and what the planner is told of them."""
 
-from dataclasses import dataclass
-
+from .....immutable import immutable
 from .....language import _, _n
 from .....line.messages import Place, listed
 from ...log import Log
@@ -10,7 +9,7 @@ from ...log import Log
 HARMLESS_SHARE = 0.01
 
 
-@dataclass(frozen=True)
+@immutable
 class LeftOut:
     """All but the first three may have been passengers, and so may change the plan."""
 

@@ -4,11 +4,11 @@ Only the whole column tells what its numbers mean.
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
+from .....immutable import immutable
 from .....language import _
 from .....line.messages import Place, refusal
 from .....line.problem import Flags, Floats, Ints
@@ -24,7 +24,7 @@ SERIALS = 20_000, 80_000  # Excel's numbers for the years 1954 to 2119
 TELLING_NUMBERS = 20
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Moments:
     date: Ints  # (row,) as date.toordinal gives it, or NO_DATE
     second: Ints  # (row,) after that date's midnight, or NO_TIME

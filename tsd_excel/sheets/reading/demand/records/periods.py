@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import field
 from itertools import pairwise
 
 import numpy as np
 
+from .....immutable import immutable
 from .....language import _, _n
 from .....line.messages import Place, figure, refusal
 from .....line.problem import DAY_STARTS_MIN, MOST_PERIODS, Flags, Floats, Ints
@@ -26,7 +27,7 @@ _WINDOW = re.compile(rf"{_TIME} ?(?:-|~|\.\.|to|至) ?{_TIME}")
 _HOW = _("Type a window such as 07:00-09:00.")
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Periods:
     names: list[str]  # empty if the list names none
     of_journey: Ints  # (journey,)

@@ -1,10 +1,11 @@
 """From a list to trips: the roles of its columns, its rows, their journeys, the days, the periods."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from .....immutable import immutable
 from .....language import _
 from .....line.messages import Place, refusal
 from .....line.problem import Flags, Ints
@@ -38,7 +39,7 @@ from .taps import paired
 TELLING_JOURNEYS = 12
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Records:
     """What a list holds for the average day."""
 
@@ -99,7 +100,7 @@ def _from_taps(rows: Rows, layout: Layout, when: When, query: Query, log: Log) -
     return paired(rows, layout, used, second, when.untimed | (when.second == NO_TIME), log)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class _Reading:
     """The steps that may raise a question, and are then taken again with its answer."""
 

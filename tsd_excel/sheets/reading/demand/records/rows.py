@@ -4,13 +4,13 @@ import gc
 from bisect import bisect_right
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
 from time import perf_counter
 
 import numpy as np
 
+from .....immutable import immutable
 from .....language import _
 from .....line.messages import Place
 from .....line.problem import Flags, Ints
@@ -24,7 +24,7 @@ MOST_FORMATTED = 2000
 REPORT_EVERY_S = 1.0
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Part:
     """One file or sheet of a list."""
 
@@ -33,7 +33,7 @@ class Part:
     columns: Sequence[int]  # where it has each column of the first part
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Column:
     """Each different cell is kept once, so that each is read once."""
 
@@ -49,7 +49,7 @@ class Column:
         return np.flatnonzero(np.diff(np.maximum.accumulate(self.codes), prepend=-1)).tolist()
 
 
-@dataclass(frozen=True)
+@immutable
 class Wanted:
     """Which columns to keep, and how."""
 
@@ -60,7 +60,7 @@ class Wanted:
     unmerged: Collection[int]  # a merged count is one count, while a merged name holds for all its rows
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Rows:
     """All parts of a list, end to end."""
 
@@ -127,7 +127,7 @@ def read_rows(parts: Sequence[Part], wanted: Wanted, progress: Callable[[str], N
     )
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class _Batch:
     part: Part
     top: int  # on the sheet

@@ -6,12 +6,12 @@ the digits of all its cells are read as arrays.
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
+from .....immutable import immutable
 from .....line.problem import Floats, Ints
 from ....grid import is_blank_word
 
@@ -40,7 +40,7 @@ _AS_NINES = bytes.maketrans(b"012345678", b"9" * 9)
 _BETWEEN = "\x1f"
 
 
-@dataclass(frozen=True)
+@immutable
 class Shape:
     """Where the parts of a date or a time stand in a cell, as spans of its bytes."""
 
@@ -101,7 +101,7 @@ class Codes(dict[object, int]):
         return np.fromiter(map(self.__getitem__, cells), np.int32, len(cells))
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Stamps:
     """A column as it is written. What its plain numbers mean is settled when all of it is known."""
 

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
+from .....immutable import immutable
 from .....language import _, _p
 from .....line.messages import Place
 from ....grid import Cell, Grid, address, blank, is_blank_word, is_date_or_time, key, text
@@ -39,7 +39,7 @@ def _mostly(flags: list[bool]) -> bool:
     return 2 * sum(flags) > len(flags)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Sample:
     """A column's heading and its first filled cells."""
 
@@ -154,7 +154,7 @@ class Sample:
         return _("{heading} ({kind})", heading=heading, kind=kind)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Table:
     """A list on a sheet, or in a file."""
 

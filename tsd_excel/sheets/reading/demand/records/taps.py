@@ -1,10 +1,10 @@
 """Taps paired into journeys: an entry with the same card's next rail tap, if that is an exit soon enough."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
+from .....immutable import immutable
 from .....language import _
 from .....line.messages import Place, refusal
 from .....line.problem import Flags, Ints
@@ -29,7 +29,7 @@ _SECOND_BITS = 36
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?e\+\d\d", re.IGNORECASE)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class _Taps:
     """By card, and on each card by time."""
 
@@ -131,7 +131,7 @@ def _kinds(rows: Rows, layout: Layout, taps: _Taps, log: Log) -> Ints:
     return best.kinds[columns[best.sample].codes]
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class _Reading:
     """One way to tell entries from exits, and on how many cards it makes a journey of the first two taps."""
 
