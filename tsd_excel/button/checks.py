@@ -6,8 +6,8 @@ from dataclasses import replace
 from .. import runs
 from ..hosts.live import writing
 from ..hosts.live.connection import XlBook
-from ..language import _
-from ..line.messages import Message, listed
+from ..language import _, listed
+from ..line.messages import Message
 from ..sheets.results.pages import pages_without_results
 from ..sheets.results.plan_layouts import CHECKS
 from ..sheets.results.sheets import LAYOUTS

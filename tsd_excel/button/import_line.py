@@ -11,8 +11,8 @@ from ..hosts.live import dialogs
 from ..hosts.live.connection import XlBook
 from ..hosts.live.reading import read_live
 from ..hosts.live.replacing import replace_sheets
-from ..language import _, _n, sentences, spellings
-from ..line.messages import InputError, Message, Place, listed, refusal
+from ..language import _, _n, listed, sentences, spellings
+from ..line.messages import InputError, Message, Place, refusal
 from ..sheets.carrying import blank_forms, grid_of, is_unused, stale_periods, with_every_setting
 from ..sheets.forms import Forms
 from ..sheets.reading.demand.query import Query

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..language import _
-from ..line.messages import Message, listed, refusal
+from ..language import _, listed
+from ..line.messages import Message, refusal
 from ..sheets.forms import Forms, Record
 from ..sheets.grid import Grid, spells
 from ..sheets.reading.log import Log

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..language import _, language, sentences, speaking
-from ..language import figure as figure
-from ..language import listed as listed
 
 Level = Literal["error", "warning", "note"]
 

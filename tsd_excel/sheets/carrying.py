@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from ..language import ENGLISH, LANGUAGE_NAME, LANGUAGES, _, language
-from ..line.messages import Message, Place, figure, listed
+from ..language import ENGLISH, LANGUAGE_NAME, LANGUAGES, _, figure, language, listed
+from ..line.messages import Message, Place
 from ..version import FORMAT_VERSION
 from .forms import Forms, demand_sheet
 from .grid import Cell, Grid, blank, key, spells

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from ...language import _, spellings
-from ...line.messages import Message, Place, listed, refusal
+from ...language import _, listed, spellings
+from ...line.messages import Message, Place, refusal
 from ...sheets.grid import address
 from ...sheets.results.layout import FIRST_ROW, Layout, Page, Value
 from ...sheets.results.markers import CHART_PREFIX

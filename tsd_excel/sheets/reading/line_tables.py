@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...immutable import immutable
-from ...language import _, _n, _p
+from ...language import _, _n, _p, figure
 from ...line.limits import Limit
-from ...line.messages import Place, figure
+from ...line.messages import Place
 from ...line.problem import MOST_STATIONS, MOST_TRAIN_SIZES, Station, Train
 from ..grid import is_date_or_time, key
 from ..schema import STATIONS

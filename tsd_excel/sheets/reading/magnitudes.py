@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from ...immutable import immutable
-from ...language import _, sentences
-from ...line.messages import Place, figure
+from ...language import _, figure, sentences
+from ...line.messages import Place
 from ...line.problem import Station
 from .log import Log
 from .tables import Row

@@ -6,8 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ...immutable import immutable
-from ...language import _, _n
-from ...line.messages import listed
+from ...language import _, _n, listed
 from ...line.network import Network, Section
 from ...line.problem import NetworkStop, Station
 from ..forms import OWN_DEMAND

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...language import _, _p
-from ...line.messages import Place, figure, listed
+from ...language import _, _p, figure, listed
+from ...line.messages import Place
 from ...line.network import Rides
 from ...line.problem import Floats
 from .log import Log

@@ -1,9 +1,9 @@
 """Current plan and Service rules."""
 
 from ...immutable import immutable
-from ...language import _
+from ...language import _, listed
 from ...line.limits import INPUTS, Limit
-from ...line.messages import Place, listed
+from ...line.messages import Place
 from ...line.problem import Service, ServiceRule, Station
 from ..grid import key
 from ..schema import STATIONS, TRAINS

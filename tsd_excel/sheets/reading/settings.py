@@ -5,9 +5,9 @@ from contextlib import suppress
 from typing import Any
 
 from ...immutable import immutable
-from ...language import ENGLISH, _, sentences
+from ...language import ENGLISH, _, listed, sentences
 from ...line.limits import setting
-from ...line.messages import Place, listed
+from ...line.messages import Place
 from ...version import FORMAT_VERSION
 from ..grid import Cell, Grid, blank, key, spells
 from ..schema import FORMAT, LANGUAGE, NOTES, PERIODS, SETTING_FIELDS, SETTINGS

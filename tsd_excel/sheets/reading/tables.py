@@ -5,8 +5,8 @@ from contextlib import suppress
 from typing import Any
 
 from ...immutable import immutable
-from ...language import _, _n, sentences, spellings
-from ...line.messages import Place, listed
+from ...language import _, _n, listed, sentences, spellings
+from ...line.messages import Place
 from ..grid import Grid, alternatives, blank, key
 from ..schema import Field, Table
 from .log import Log

@@ -3,8 +3,7 @@
 import re
 
 from ...immutable import immutable
-from ...language import ENGLISH, LANGUAGE_NAME, LANGUAGES, _, _p, sentences, spellings
-from ...line.messages import figure, listed
+from ...language import ENGLISH, LANGUAGE_NAME, LANGUAGES, _, _p, figure, listed, sentences, spellings
 from ..grid import Cell, Grid, alternatives, is_date_or_time, key, spells, text, words
 from ..schema import LANGUAGE, YES_OR_NO, Field
 from .clock_and_map import degrees, minutes_after_midnight

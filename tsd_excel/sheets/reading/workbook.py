@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ...immutable import immutable
-from ...language import _, _n
+from ...language import _, _n, figure, listed
 from ...line.limits import Limit, setting
-from ...line.messages import NOWHERE, InputError, Message, Place, figure, listed
+from ...line.messages import NOWHERE, InputError, Message, Place
 from ...line.problem import MOST_SERVICES, USUAL_INTERCHANGE_MIN, Problem, Settings, Station
 from ..forms import Forms, demand_sheet
 from ..grid import Cell, Grid, key, spells

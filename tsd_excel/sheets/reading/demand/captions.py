@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from ....language import _, _p
-from ....line.messages import Place, listed
+from ....language import _, _p, listed
+from ....line.messages import Place
 from ...grid import Grid
 from ..log import Log
 from .query import Choice, Query, QuestionError

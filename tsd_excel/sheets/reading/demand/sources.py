@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ....language import _, _n, joined, spellings
-from ....line.messages import Place, listed, refusal
+from ....language import _, _n, joined, listed, spellings
+from ....line.messages import Place, refusal
 from ....line.problem import MOST_PERIODS, Floats
 from ...forms import demand_sheet
 from ...grid import Grid, key, text, words

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....immutable import immutable
-from ....language import _, _n, sentences
-from ....line.messages import Place, figure, listed
+from ....language import _, _n, figure, listed, sentences
+from ....line.messages import Place
 from ....line.problem import Floats, Ints
 from ...forms import OWN_DEMAND
 from ...grid import Cell, Grid, key

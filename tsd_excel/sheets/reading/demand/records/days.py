@@ -8,8 +8,8 @@ from datetime import date
 import numpy as np
 
 from .....immutable import immutable
-from .....language import _, _n, _p, joined, sentences, spellings
-from .....line.messages import Place, listed, refusal
+from .....language import _, _n, _p, joined, listed, sentences, spellings
+from .....line.messages import Place, refusal
 from .....line.problem import DAY_STARTS_MIN, MOST_PERIODS, Flags, Floats, Ints
 from ...log import Log
 from ..query import ADD_UP, Choice, Query, QuestionError

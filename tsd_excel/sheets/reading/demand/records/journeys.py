@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from .....immutable import immutable
-from .....language import _, _n
-from .....line.messages import Place, listed, refusal
+from .....language import _, _n, listed
+from .....line.messages import Place, refusal
 from .....line.problem import Flags, Floats, Ints
 from ....grid import Cell, Fault, blank, is_blank_word, key
 from ...log import MOST_PER_SHEET, Log

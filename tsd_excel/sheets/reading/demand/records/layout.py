@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 
 from .....immutable import immutable
-from .....language import _, sentences
-from .....line.messages import InputError, Place, listed, refusal
+from .....language import _, listed, sentences
+from .....line.messages import InputError, Place, refusal
 from ....grid import key, text
 from ...names import suggestion
 from ..query import ADD_UP, COLUMNS_OF_A_LIST, Choice, Query, QuestionError

@@ -1,8 +1,8 @@
 """The rows of a raw export that make no journey, and what the planner is told of them."""
 
 from .....immutable import immutable
-from .....language import _, _n
-from .....line.messages import Place, listed
+from .....language import _, _n, listed
+from .....line.messages import Place
 from ...log import Log
 
 # Fewer journeys than this share cannot move a plan by a train.

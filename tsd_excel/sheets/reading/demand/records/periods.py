@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from .....immutable import immutable
-from .....language import _, _n
-from .....line.messages import Place, figure, refusal
+from .....language import _, _n, figure
+from .....line.messages import Place, refusal
 from .....line.problem import DAY_STARTS_MIN, MOST_PERIODS, Flags, Floats, Ints
 from ....grid import Fault, blank, key
 from ...log import Log

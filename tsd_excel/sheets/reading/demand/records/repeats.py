@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from .....language import _, _n, sentences
-from .....line.messages import Place, listed
+from .....language import _, _n, listed, sentences
+from .....line.messages import Place
 from .....line.problem import MOST_PERIODS, Ints
 from ...log import Log
 from ..query import ADD_UP, Choice, Query, QuestionError
