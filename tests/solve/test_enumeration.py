@@ -11,7 +11,7 @@ from tsd_excel.line.problem import ServiceRule
 from tsd_excel.solve.clock import Clock
 from tsd_excel.solve.outcome import Goal, routes_of
 from tsd_excel.solve.solution import solve, solve_variant
-from tsd_excel.solve.sweep import search, states
+from tsd_excel.solve.sweep import search, sizing, smaller
 
 COMBINATIONS = [(), *((rule,) for rule in RULES), RULES[:2], RULES[1:], RULES]
 COMBINATIONS += [("pattern",), ("routes",), (*RULES[1:], "pattern"), (*RULES, "pattern")]
@@ -66,10 +66,10 @@ def test_the_papers_models(solver, rules):
 
 @pytest.mark.parametrize("rules", [(), RULES], ids="+".join)
 def test_the_sweep_stays_exact_with_the_shortcuts_for_vast_lines(rules, monkeypatch):
-    monkeypatch.setattr(states, "MOST_MOVES", 1)
-    monkeypatch.setattr(search, "BEAM_WIDTHS", (1,))
+    monkeypatch.setattr(sizing, "MOST_MOVES", 1)
+    monkeypatch.setattr(search, "NARROW_BEAM", 1)
     monkeypatch.setattr(search, "VAST", 0)
-    monkeypatch.setattr(search, "FEW_TURN_BACKS", 3)
+    monkeypatch.setattr(smaller, "FEW_TURN_BACKS", 3)
     for seed in SEEDS:
         problem, plans = enumerated(seed, rules)
         assert_best(solve_variant(problem, Clock.start(0.4)), plans, seed)

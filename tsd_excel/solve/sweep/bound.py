@@ -4,21 +4,21 @@ A trip waits at least as long as for one train in any block on its way. So a bou
 in its first block or in its last, and either way stays below the truth.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from ...immutable import immutable
 from ...line.problem import Flags, Floats
 from ..clock import Clock
 from .data import ProblemData
-from .states import StateSpace, Transitions
+from .states import StateSpace, Steps, Transitions
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class CompletionBound:
     """The tables are by (node, entry of the state space), for the three stages of work at a node."""
 
     early: Floats  # (origin block, destination block) the trips that are charged where they begin
+    late: Floats  # likewise, those that are charged where they end
     charged: Floats  # (block,) the trips that pay for one wait there
     minute_cost: Floats  # (option,) with the price of scarce trains added
     rebate: float  # that price for the whole fleet, which no plan can exceed
@@ -35,90 +35,97 @@ def first_floor(data: ProblemData) -> float:
     """A bound that takes no time: every place at the lowest price, and every trip one shortest wait."""
     costs = np.outer(np.diff(data.minutes), data.minute_cost) + np.outer(np.diff(data.km), data.km_cost)
     per_place = (costs[:, 1:] / data.places[1:]).min(axis=1)
-    waits = data.blocks.merged.sum(axis=1) / data.max_frequency
+    waits = data.trips.sum(axis=1) / data.max_frequency
     return float(per_place @ data.places_needed + data.wait_cost * waits.sum())
 
 
 def tabulate(
-    data: ProblemData, space: StateSpace, late: Flags | Floats, prices: Floats, clock: Clock
+    data: ProblemData, space: StateSpace, late: Flags, prices: Floats, clock: Clock
 ) -> CompletionBound:
-    """`late` is the share of each trip to charge where it ends, and `prices` are per train of each size."""
-    trips = data.blocks.merged
-    early = trips * (1.0 - late)
+    """`late` marks the trips to charge where they end, and `prices` are per train of each size."""
+    trips = data.trips
+    early = trips * ~late
     charged = early.sum(axis=1) + (trips - early).sum(axis=0)
     minute_cost = data.minute_cost + prices[data.size] * data.frequency / 60
-    at_the_end = np.full(len(space.entry_state), np.inf)
-    at_the_end[space.offset] = 0
-    stages = Recursion(data, space, minute_cost).run(charged, data.end, at_the_end, clock)
     rebate = float(prices[prices > 0] @ data.available[prices > 0])
-    return CompletionBound(early, charged, minute_cost, rebate, *stages)
+    stages = np.empty((4, data.end + 1, len(space.entry_state)))
+    table = CompletionBound(early, trips - early, charged, minute_cost, rebate, *stages)
+    table.leaving[-1] = np.inf
+    table.leaving[-1, space.offset] = 0
+    fill(table, data, space, np.zeros((data.end + 1, 1)), clock)
+    return table
 
 
-class Recursion:
-    """The dynamic programme, for one price of each option's minutes."""
-
-    def __init__(self, data: ProblemData, space: StateSpace, minute_cost: Floats) -> None:
-        self.data, self.space, self.minute_cost = data, space, minute_cost
-        self.block_costs = _BlockCosts(data, space, minute_cost)
-
-    def run(self, charged: Floats, last: int, on_leaving: Floats, clock: Clock) -> Floats:
-        """(stage, node, entry) as in CompletionBound, back from the cost `on_leaving` the `last` node."""
-        data, space = self.data, self.space
-        stages = np.empty((4, last + 1, len(space.entry_state)))
-        ending, starting, leaving, arriving = stages
-        leaving[last] = on_leaving
-        for node in reversed(range(last + 1)):
-            clock.check()
-            if node < last:
-                leaving[node] = (
-                    self.block_costs.of(node, charged[node])[space.entry_state] + arriving[node + 1]
-                )
-            turning = self.minute_cost * data.turn_min[node]
-            must_start = [rule.options for rule in data.rules if rule.required and rule.first == node]
-            must_end = [rule.options for rule in data.rules if rule.required and rule.last == node]
-            start_cost = np.where(data.frequency <= data.turn_up[node], turning, np.inf)
-            end_cost = np.where(data.frequency <= data.turn_down[node], turning, np.inf)
-            starting[node] = after_any(leaving[node], space.starts, start_cost)
-            ending[node] = after_any(
-                _after_each(starting[node], space.starts, start_cost, must_start), space.ends, end_cost
-            )
-            arriving[node] = _after_each(ending[node], space.ends, end_cost, must_end)
-        return stages
+def fill(
+    table: CompletionBound, data: ProblemData, space: StateSpace, at_least: Floats, clock: Clock
+) -> None:
+    """Works back from the last node of `at_least`, which is (node, entry) another bound for `starting`."""
+    ending, starting, leaving, arriving = table.ending, table.starting, table.leaving, table.arriving
+    costs = BlockCosts(data, space, table.minute_cost)
+    for node in reversed(range(len(at_least))):
+        clock.check()
+        if node < data.end:
+            leaving[node] = costs.of(node, table.charged[node])[space.entry_state] + arriving[node + 1]
+        must_start = [rule.options for rule in data.rules if rule.required and rule.first == node]
+        must_end = [rule.options for rule in data.rules if rule.required and rule.last == node]
+        start_cost, end_cost = turning_costs(data, table.minute_cost, node)
+        starting[node] = np.maximum(after_any(leaving[node], space.starts, start_cost), at_least[node])
+        ended = after_any(
+            _after_each(starting[node], space.starts, start_cost, must_start), space.ends, end_cost
+        )
+        arriving[node] = ending[node] = after_any(ended, space.splits)
+        if must_end:
+            arriving[node] = after_any(_after_each(ended, space.ends, end_cost, must_end), space.splits)
 
 
-def after_any(values: Floats, steps: tuple[Transitions, ...], option_cost: Floats) -> Floats:
+def turning_costs(data: ProblemData, minute_cost: Floats, node: int) -> tuple[Floats, Floats]:
+    """(option,) to start and to end at this node: infinite beyond its turn-back capacity."""
+    turning, limits = minute_cost * data.turn_min[node], (data.turn_up[node], data.turn_down[node])
+    start_cost, end_cost = (np.where(data.frequency <= most, turning, np.inf) for most in limits)
+    return start_cost, end_cost
+
+
+def after_any(values: Floats, steps: Steps, option_cost: Floats | None = None) -> Floats:
     """The cost to go when any number of these moves may be made first."""
     values = values.copy()
-    if np.isfinite(option_cost[1:]).any():
+    if option_cost is None or np.isfinite(option_cost[1:]).any():
         for step in steps:
-            values[step.targets] = np.minimum(values[step.targets], step.best(values, option_cost))
+            values[step.targets] = np.minimum(values.take(step.targets), _best(step, values, option_cost))
     return values
 
 
-def _after_each(
-    values: Floats, steps: tuple[Transitions, ...], option_cost: Floats, musts: list[Flags]
-) -> Floats:
+def _after_each(values: Floats, steps: Steps, option_cost: Floats, musts: list[Flags]) -> Floats:
     """The cost to go when one move must be made first from each of these sets of options."""
     for options in musts:
         before = np.full(len(values), np.inf)
         for step in steps:
-            before[step.targets] = step.best(values, np.where(options, option_cost, np.inf))
+            before[step.targets] = _best(step, values, np.where(options, option_cost, np.inf))
         values = before
     return values
 
 
-class _BlockCosts:
+def _best(step: Transitions, values: Floats, option_cost: Floats | None) -> Floats:
+    """(target,) the cost to go after its best move."""
+    found = values.take(step.sources)
+    if option_cost is not None:
+        found += option_cost.take(step.options)
+    return np.minimum.reduceat(found, step.runs)
+
+
+class BlockCosts:
     """What each state costs in a block: infinite where it breaks a limit there."""
 
     def __init__(self, data: ProblemData, space: StateSpace, minute_cost: Floats) -> None:
         self.data, self.space, self.option_minute_cost = data, space, minute_cost
         self.minute_cost = space.least(minute_cost)
         self.km_cost = space.least(data.km_cost)
-        self.places = -space.least(-data.places)
+        self.places = space.most(data.places)
         self.wait_cost = data.wait_cost / np.maximum(space.frequency, 1)
         self.in_pattern: Flags | bool = True
         if data.problem.settings.pattern_limit and space.exact:
-            self.in_pattern = data.pattern_excess(space.frequency, space.divisors(data.frequency)) == 0
+            self.in_pattern = (
+                data.pattern_excess(space.frequency, space.fold(data.frequency, np.gcd, np.maximum)) == 0
+            )
 
     def of(self, block: int, passengers: float) -> Floats:
         data, frequency = self.data, self.space.frequency
@@ -148,10 +155,13 @@ class _BlockCosts:
         return frequency * blend.min(axis=(1, 2))
 
 
-def fleet_prices(data: ProblemData, space: StateSpace, late: Flags, ceiling: float, clock: Clock) -> Floats:
+def fleet_prices(
+    data: ProblemData, space: StateSpace, late: Flags, best: float, ceiling: float, clock: Clock
+) -> Floats:
     """A price per train of each limited size that raises the bound: a Lagrangian relaxation of the fleet.
 
-    The bound is concave in the prices, so stride along each direction while that pays, then shorten.
+    `best` is the bound without prices. It is concave in the prices, so stride along each direction while that
+    pays, then shorten the stride.
     """
     limited = np.isfinite(data.available)
     prices = np.zeros(len(limited))
@@ -161,7 +171,6 @@ def fleet_prices(data: ProblemData, space: StateSpace, late: Flags, ceiling: flo
     directions = list(np.eye(len(limited))[limited])
     if limited.sum() > 1:
         directions += [limited * capacity / capacity.max(), limited * 1.0]
-    best = tabulate(data, space, late, prices, clock).root(space)
     share = clock.part(clock.left / 5)
     stride = max(best, 1.0) / max(data.available[limited].sum(), 1) / 4
     for _ in range(5):

@@ -1,10 +1,12 @@
 """A problem as the arrays that the sweep reads."""
 
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from ...immutable import immutable
 from ...line.problem import TOLERANCE, Flags, Floats, Ints, Plan, Problem, Service, ServiceRule, whole_trains
 from ..blocks import Blocks
 
@@ -12,7 +14,7 @@ OPEN = np.iinfo(np.int16).max  # the last node of a service that has not ended y
 HORIZONS = 3  # that tests of loads look ahead to. More cost as much time as they save.
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Plans:
     """Many complete plans, each with room for the most services. One that is unused is all zeros."""
 
@@ -36,15 +38,16 @@ class Plans:
         return Plans(*map(np.vstack, pairs))
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Rule:
     first: int  # node
     last: int  # node
     required: bool
     options: Flags  # (option,) those that it speaks of
+    groups: Flags  # (option,) those that are one of them, or can be split into one and another
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class ProblemData:
     """Options are numbered by rising frequency, and then by size. Option 0 is no train."""
 
@@ -53,6 +56,7 @@ class ProblemData:
     most_services: int
     size: Ints  # (option,)
     frequency: Ints  # (option,)
+    short: Flags  # (option,) must end before the horizon; only peak/ has such options
     capacity: Floats  # (option,) of one train
     places: Floats  # (option,) per hour
     minute_cost: Floats  # (option,) for each minute of the round trip
@@ -79,7 +83,7 @@ class ProblemData:
         max_frequency = np.minimum(blocks.max_frequency, fed)
 
         routes = int(np.cumsum(turn_up[:-1] > 0) @ (turn_down[1:] > 0))
-        highest = min(max_frequency.max(), turn_up.max(), turn_down.max())
+        highest = min(max_frequency.max(), turn_up.max())
         choices = np.arange(settings.min_service_frequency, highest + 1)
         size = np.concatenate([[0], np.tile(np.arange(len(trains)), len(choices))])
         frequency = np.concatenate([[0], np.repeat(choices, len(trains))])
@@ -97,6 +101,7 @@ class ProblemData:
             most_services=min(filter(None, (*most_services, max(1, routes)))),
             size=size,
             frequency=frequency,
+            short=np.zeros(len(size), dtype=bool),
             capacity=capacity,
             places=capacity * frequency,
             minute_cost=round_trips * np.array([t.fixed_cost_per_hour for t in trains])[size] / 60,
@@ -113,6 +118,13 @@ class ProblemData:
             rules=_rules(problem, size, frequency),
         )
 
+    def of_options(self, option: Ints, short: Flags) -> Self:
+        """With these options in place of its own, and no service rules."""
+        by_option = "size", "frequency", "capacity", "places", "minute_cost", "km_cost", "max_load"
+        return replace(
+            self, short=short, rules=(), **{name: getattr(self, name)[option] for name in by_option}
+        )
+
     @property
     def end(self) -> int:
         """The last node, which is also the number of blocks."""
@@ -124,10 +136,29 @@ class ProblemData:
         return self.problem.settings.waiting_cost_per_hour / 2
 
     @property
-    def peak_block(self) -> int:
+    def penalty(self) -> float:
+        """For a transfer, in such waits."""
+        return self.problem.settings.transfer_penalty_min / 30
+
+    @cached_property
+    def trips(self) -> Floats:
+        """(near block, far block) in both directions."""
+        return self.blocks.merged
+
+    @cached_property
+    def fewest_trains(self) -> Floats:
+        """(block,) an hour, in any plan."""
+        by_places = np.ceil(self.places_needed / self.capacity.max())
+        return np.maximum(np.maximum(self.blocks.min_frequency, by_places), 1)
+
+    @property
+    def peak_section(self) -> int:
         """The one with the highest upward load."""
-        section = self.problem.section_load[0].argmax()
-        return int(np.searchsorted(self.blocks.nodes, section, side="right")) - 1
+        return int(self.problem.section_load[0].argmax())
+
+    @property
+    def peak_block(self) -> int:
+        return int(np.searchsorted(self.blocks.nodes, self.peak_section, side="right")) - 1
 
     def horizons(self, block: int) -> list[int]:
         """Beyond this block: the one with the highest upward load, and those after which it falls
@@ -151,14 +182,6 @@ class ProblemData:
         over[: section + 1, section:] = demand[: section + 1, section + 1 :]  # (first section, last section)
         starts = self.blocks.nodes[:-1]
         return np.add.reduceat(np.add.reduceat(over, starts, axis=0), starts, axis=1)
-
-    def penalties(self) -> Floats:
-        """(block, node) the transfer penalty for all who set out before that node and travel on into that
-        block, in either direction.
-        """
-        travelling = np.cumsum(self.blocks.merged[:, ::-1], axis=1)[:, ::-1]
-        penalty = self.wait_cost * self.problem.settings.transfer_penalty_min / 30
-        return penalty * np.pad(np.cumsum(travelling, axis=0), ((1, 0), (0, 0))).T
 
     def round_trip_min(self, first: Ints, last: Ints) -> Floats:
         return self.minutes[last] - self.minutes[first] + self.turn_min[first] + self.turn_min[last]
@@ -222,7 +245,9 @@ def _rules(problem: Problem, size: Ints, frequency: Ints) -> tuple[Rule, ...]:
         options = _is(size, rule.train) & _is(frequency, rule.frequency)
         earlier = merged.get(key, options)
         merged[key] = earlier & options if rule.required else earlier | options
-    return tuple(Rule(*key, options) for key, options in merged.items())
+    spare = frequency[:, None] - frequency  # (group, part)
+    holds = (size[:, None] == size) & ((spare == 0) | (spare >= problem.settings.min_service_frequency))
+    return tuple(Rule(*key, options, holds[:, 1:] @ options[1:]) for key, options in merged.items())
 
 
 def _is(values: Ints, wanted: int | None) -> Flags:

@@ -1,11 +1,11 @@
 """Checks and costs complete plans, thousands at a time, under every rule."""
 
-from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import pairwise
 
 import numpy as np
 
+from ...immutable import immutable
 from ...line.problem import Flags, Floats, Ints, Routes
 from .data import Plans, ProblemData
 from .strategies import Services, Strategies, Watch
@@ -16,7 +16,7 @@ FEW_PLANS = 64
 RULE_IN_TRAINS = 1000  # so that local search does not give up a required service to mend something else
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class _Direction:
     """One direction of travel, numbered so that it runs upward."""
 
@@ -51,7 +51,7 @@ class PlanEvaluator:
             for routes in excluded
             if all(a in node and b in node for a, b in routes)
         ]
-        self._penalty = problem.settings.transfer_penalty_min / 30  # in waits for one train an hour
+        self._penalty = data.penalty
         up, down = problem.section_load
         backward = blocks.nodes[-1] - blocks.nodes[::-1], blocks.down, problem.demand[::-1, ::-1], down[::-1]
         directions = [
@@ -76,7 +76,7 @@ class PlanEvaluator:
                 rows, plans, cost = rows[keep], plans[keep], cost[keep]
         if len(rows) and not self._penalty:  # a trip then waits as long as its reverse
             services, _ = self._facing(plans, mirrored=False)
-            cost += data.wait_cost * Strategies.of(services, data.end, 0).waits(data.blocks.merged)
+            cost += data.wait_cost * Strategies.of(services, data.end, 0).waits(data.trips)
         costs[rows] = np.where(cost < ceiling, cost, np.inf)
         return costs
 

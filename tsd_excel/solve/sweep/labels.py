@@ -12,12 +12,16 @@ from .data import OPEN, Plans
 
 @dataclass(eq=False)
 class Labels:
-    """Plans that are decided up to a node. Services stand in the order in which they start."""
+    """Plans that are decided up to a node.
+
+    Groups stand in the order in which they start. A part that is split from one, to end, takes the next
+    free place.
+    """
 
     first: Ints  # (service, label) node
     last: Ints  # (service, label) node, or OPEN; 0 for a service that has not started
     option: Ints  # (service, label)
-    used: Ints  # (label,) services started
+    used: Ints  # (label,) places taken
     state: Ints  # (label,)
     spent: Floats  # (table, label) the cost so far, as each table of bounds counts it
     set_down: Floats  # (table, label) passengers who must change at this node, likewise
@@ -31,9 +35,9 @@ class Labels:
 
     def __getitem__(self, which: Ints | Flags | slice) -> "Labels":
         if isinstance(which, slice):
-            return Labels(*(array[..., which] for array in vars(self).values()))
-        index = np.flatnonzero(which) if which.dtype == bool else which
-        return Labels(*(array.take(index, axis=-1) for array in vars(self).values()))
+            return Labels(*[array[..., which] for array in vars(self).values()])
+        index = which.nonzero()[0] if which.dtype == bool else which
+        return Labels(*[array.take(index, axis=-1) for array in vars(self).values()])
 
     @classmethod
     def join(cls, parts: list[Self]) -> Self:
@@ -43,11 +47,15 @@ class Labels:
 
     @property
     def running(self) -> Ints:
-        """(service, label) the option of each service that goes on into the next block, else 0."""
+        """(service, label) the option of each group that goes on into the next block, else 0."""
         return self.option * (self.last == OPEN)
 
+    def started_by(self, node: int) -> Ints:
+        """(service, label) its first node, or this one for a place that is free."""
+        return np.where(self.option > 0, self.first, node).astype(np.intp)
+
     def completed(self, end: int) -> Plans:
-        """With every service that still runs ended at this node."""
+        """With every group that still runs ended at this node."""
         return Plans(
             *(np.ascontiguousarray(a.T) for a in (self.first, np.minimum(self.last, end), self.option))
         )

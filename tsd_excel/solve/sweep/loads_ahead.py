@@ -13,12 +13,12 @@ With a transfer penalty passengers may let a train pass. Then only those count w
 whose trips end within the horizon: they board it whenever it comes first.
 """
 
-from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
+from ...immutable import immutable
 from ...line.problem import Flags, Floats
 from .data import ProblemData
 from .labels import Labels
@@ -27,7 +27,7 @@ from .labels import Labels
 SECTIONS_HERE = 2
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Checks:
     """Those made at one node, by rising horizon. The first `here` have the next block as their horizon."""
 
@@ -43,7 +43,7 @@ class Checks:
 class LoadsAhead:
     def __init__(self, data: ProblemData, max_load: Floats) -> None:
         self.data, self.max_load = data, np.where(data.frequency > 0, max_load, np.inf)
-        self.direct_only = bool(data.problem.settings.transfer_penalty_min)
+        self.direct_only = bool(data.penalty)
         self._load = data.problem.section_load[0]
         self._busiest = [a + np.argsort(-self._load[a:b]) for a, b in pairwise(data.blocks.nodes)]
         self._trips = cache(data.trips_over)
@@ -74,35 +74,30 @@ class LoadsAhead:
             max_frequency=data.max_frequency[horizons, None].astype(float),
         )
 
-    def aboard(self, labels: Labels, share: Floats, headways: Floats, node: int) -> Floats:
+    def aboard(self, share: Floats, node: int, only_here: bool) -> Floats:
         """(service, check, label) on one train as it arrives at this node.
 
-        `share` is that of Waits, and `headways` is (block, label) 1 / frequency.
+        `share` is that of Waits, or under a penalty that of the passengers who boarded at their origin.
         """
-        if self.direct_only:
-            share = (
-                headways * (labels.first[:, None] <= np.arange(node)[:, None]) * (labels.running > 0)[:, None]
-            )
-        return self.checks(node).earlier @ share
+        checks = self.checks(node)
+        return checks.earlier[: checks.here if only_here else None] @ share
 
-    def _at_platform(self, labels: Labels, aboard: Floats, node: int) -> Floats:
-        """(check, label) those set down here, and those who board in the next block."""
-        if self.direct_only:
-            return self.checks(node).now
-        ended = self.data.frequency.take(labels.option * (labels.last == node)).astype(float)
-        return self.checks(node).now + np.einsum("sl,scl->cl", ended, aboard)
+    def _at_platform(self, ended: Floats, aboard: Floats, node: int) -> Floats:
+        """(check, label) those set down here by the trains that have `ended`, and those who set out."""
+        now = self.checks(node).now[: aboard.shape[1]]
+        return now if self.direct_only else now + np.einsum("sl,scl->cl", ended, aboard)
 
-    def may_enter(self, labels: Labels, arrived: Floats, node: int) -> Flags:
-        """(label,) with the services that it has. `arrived` is `aboard` by parent."""
-        data, checks, running = self.data, self.checks(node), labels.running
+    def may_enter(self, labels: Labels, ended: Floats, arrived: Floats, node: int) -> Flags:
+        """(label,) with the services that it has. `arrived` is `aboard` by parent, and sets the checks."""
+        data, checks, running, made = self.data, self.checks(node), labels.running, arrived.shape[1]
         aboard, frequency = arrived.take(labels.parent, axis=-1), data.frequency.take(running)
         total, to_come = frequency.sum(axis=0), data.most_services - labels.used
-        later = np.maximum(checks.later_per_train, checks.later * ((to_come == 0) / total))
-        aboard += self._at_platform(labels, aboard, node) / total + later
+        later = np.maximum(checks.later_per_train[:made], checks.later[:made] * ((to_come == 0) / total))
+        aboard += self._at_platform(ended, aboard, node) / total + later
         light = aboard <= self.max_load.take(running)[:, None]
         allowed = np.asarray(light[:, : checks.here].all(axis=(0, 1)))
         reaches = np.ones_like(running, dtype=bool)
-        for check in range(checks.here, len(checks.now)):
+        for check in range(checks.here, made):
             reaches &= light[:, check]
             places = data.places.take(running * reaches).sum(axis=0)
             # New services of the largest trains may come, and the smallest may make room for them.
@@ -112,7 +107,7 @@ class LoadsAhead:
             allowed &= places >= checks.places_needed[check]
         return allowed
 
-    def least_frequency(self, labels: Labels, arrived: Floats, node: int) -> Floats:
+    def least_frequency(self, labels: Labels, ended: Floats, arrived: Floats, node: int) -> Floats:
         """(label,) that a service needs if it starts here as the label's last. It spares trying each lower
         one.
 
@@ -121,7 +116,7 @@ class LoadsAhead:
         """
         data, checks, running = self.data, self.checks(node), labels.running
         aboard = arrived.take(labels.parent, axis=-1)
-        boarding = self._at_platform(labels, aboard, node) + checks.later
+        boarding = self._at_platform(ended, aboard, node) + checks.later
         room = self.max_load.take(running)[:, None] - aboard
         tightest, places = room.min(axis=0), data.places.take(running)
         least = boarding / np.maximum(tightest, 1e-9) - data.frequency.take(running).sum(axis=0)

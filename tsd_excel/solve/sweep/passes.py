@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...line.problem import Floats
+from ...line.problem import Flags, Floats
 from .data import Plans
 from .extension import Extension, Passengers
 from .labels import Labels
@@ -14,8 +14,8 @@ from .labels import Labels
 MEMORY_BYTES = 300e6
 # More labels at a time would fall out of the processor's cache, and fewer would leave NumPy waiting for
 # Python.
-FEWEST_LABELS, MOST_LABELS = 50, 5000
-MOST_STARTS = 100_000  # labels x options that are tried at once
+FEWEST_LABELS, MOST_LABELS = 50, 10_000
+MOST_BRANCHES = 100_000  # ends or starts that are tried at once
 # Labels are gathered until they fill this many batches, so that the best of them go first.
 BATCHES_SORTED = 4
 
@@ -34,20 +34,38 @@ class Searcher(Protocol):
 
 
 class Pass:
-    """Keeps the best `width` labels at each node, as a beam search, or all."""
+    """Looks for the plans below a `limit`. It keeps all labels, or as a beam the best `width` at each node.
 
-    def __init__(self, extension: Extension, searcher: Searcher, width: int | None, mirrored: bool) -> None:
-        self.mirrored = mirrored  # the extension is of the line from its other end
+    `mirrored` says that the extension is of the line from its other end. `starts` are the only nodes at which
+    services may start, in a pass that is to prove nothing.
+    """
+
+    def __init__(
+        self,
+        extension: Extension,
+        searcher: Searcher,
+        limit: float = np.inf,
+        width: int | None = None,
+        mirrored: bool = False,
+        starts: Flags | bool = True,
+    ) -> None:
+        self.limit, self.mirrored, self._may_start = limit, mirrored, (extension.data.turn_up > 0) & starts
         self.extension, self.searcher, self.data = extension, searcher, extension.data
         label_bytes = 8 * (self.data.most_services + 2) * (self.data.end / 2 + 12) + 800
         self.batch = int(np.clip(MEMORY_BYTES / self.data.end / label_bytes, FEWEST_LABELS, MOST_LABELS))
         self.width = width and min(width, self.batch * 10)
         self._dropped = np.inf  # the lowest bound that was given up for lack of width
+        self.labels_tried = 0
+        self._cut_off = np.inf  # a beam has enough labels below this to leave the node at which it works
+
+    @property
+    def ceiling(self) -> float:
+        return min(self.searcher.ceiling, self.limit)
 
     def run(self) -> float:
         """Returns a cost below which every plan has been seen."""
         self._visit(*self.extension.begin(), 0)
-        return min(self._dropped, self.searcher.ceiling)
+        return min(self._dropped, self.ceiling)
 
     def _visit(self, labels: Labels, passengers: Passengers, node: int) -> None:
         if node == self.data.end:
@@ -55,52 +73,88 @@ class Pass:
             plans = labels.completed(node)
             self.searcher.complete(plans.mirrored(node) if self.mirrored else plans, labels.bound)
             return
-        extension, searcher = self.extension, self.searcher
-        ended = extension.end_services(labels, passengers, node, searcher.ceiling)
-        ended = extension.bound_by_the_peak(ended, passengers, node, searcher.ceiling)
-        for batch in self._regroup(self._start(ended, passengers, node)):
-            self.searcher.tick()
-            crossed, after = self.extension.cross(batch, passengers, node, self.searcher.ceiling)
+        self._cut_off = np.inf
+        ended = self._gather(self._end(labels, passengers, node))
+        leaving = (
+            settled
+            for some in ended
+            for settled in self._start(
+                self.extension.after_ends(some, passengers, node, self._ceiling), passengers, node
+            )
+        )
+        for batch in self._best_first(leaving, cuts_off=True):
+            crossed, after = self.extension.cross(batch, passengers, node, self.ceiling)
             if len(crossed):
                 self._visit(crossed, after, node + 1)
 
+    @property
+    def _ceiling(self) -> float:
+        return min(self.ceiling, self._cut_off)
+
+    def _end(self, labels: Labels, passengers: Passengers, node: int) -> Iterator[Labels]:
+        """These labels as they are, and with any number of further services that end here."""
+        yield labels
+        if self.data.turn_down[node]:
+            for part in labels.batches(MOST_BRANCHES // int(self.data.max_frequency[node - 1])):
+                if len(ended := self.extension.end_one(part, passengers, node, self._ceiling)):
+                    yield from self._end(ended, passengers, node)
+
     def _start(self, labels: Labels, passengers: Passengers, node: int) -> Iterator[Labels]:
-        """These labels as they are, and with any number of further services that start here."""
-        yield self.extension.settle(labels, passengers, node, self.searcher.ceiling)
-        labels = labels[labels.used < self.data.most_services]
-        if self.data.turn_up[node] and len(labels):
-            parts = labels.batches(max(1, MOST_STARTS // len(self.data.size)))
-            for batch in self._regroup(self._start_one(parts, passengers, node)):
+        """These labels as they are, and with any number of further groups that start here."""
+        self.labels_tried += len(labels)
+        labels, cases = self.extension.bound_by_the_peak(labels, passengers, node, self._ceiling)
+        if len(labels):
+            yield self.extension.settle(labels, passengers, node, self._ceiling)
+        if self._may_start[node] and len(growing := np.flatnonzero(labels.used < self.data.most_services)):
+            size = max(1, MOST_BRANCHES // len(self.data.size))
+            grown = (
+                self.extension.start_one(
+                    labels[some],
+                    cases and cases.of_labels(some, len(labels)),
+                    passengers,
+                    node,
+                    self._ceiling,
+                )
+                for some in np.split(growing, range(size, len(growing), size))
+            )
+            for batch in self._best_first(grown) if self.width else self._gather(grown):
                 yield from self._start(batch, passengers, node)
 
-    def _start_one(self, parts: Iterator[Labels], passengers: Passengers, node: int) -> Iterator[Labels]:
-        for part in parts:
-            self.searcher.tick()
-            grown = self.extension.start_one(part, passengers, node, self.searcher.ceiling)
-            for batch in grown.batches(self.batch):
-                yield self.extension.bound_by_the_peak(batch, passengers, node, self.searcher.ceiling)
+    def _gather(self, parts: Iterator[Labels]) -> Iterator[Labels]:
+        """The same labels in batches of a good size."""
+        for held in self._hold(parts, self.batch):
+            yield from held.batches(2 * self.batch)
 
-    def _regroup(self, parts: Iterator[Labels]) -> Iterator[Labels]:
-        """Batches of a good size, best first. A beam gets one, of the best labels of all the parts."""
+    def _hold(self, parts: Iterator[Labels], enough: int) -> Iterator[Labels]:
+        """Joins the parts until each has so many labels."""
         held: list[Labels] = []
         for part in parts:
             self.searcher.tick()
             held.append(part)
-            if sum(map(len, held)) >= BATCHES_SORTED * (self.width or self.batch):
-                if self.width:
-                    held = [self._narrow(Labels.join(held), self.width)]
-                else:
-                    yield from Labels.join(held).best_first().batches(self.batch)
-                    held = []
-        if held and self.width:
-            if len(best := self._narrow(Labels.join(held), self.width)):
-                yield best
-        elif held:
-            yield from Labels.join(held).best_first().batches(self.batch)
+            if sum(map(len, held)) >= enough:
+                yield Labels.join(held)
+                held = []
+        if held:
+            yield Labels.join(held)
 
-    def _narrow(self, labels: Labels, width: int) -> Labels:
-        if len(labels) <= width:
-            return labels
-        order = np.argsort(labels.bound, kind="stable")
-        self._dropped = min(self._dropped, float(labels.bound[order[width]]))
-        return labels[order[:width]]
+    def _best_first(self, parts: Iterator[Labels], cuts_off: bool = False) -> Iterator[Labels]:
+        """Batches of a good size, best first. A beam gets one, of the best labels of all the parts.
+
+        If it `cuts_off`, the parts still to come are spared the labels that it would drop.
+        """
+        if not self.width:
+            for held in self._hold(parts, BATCHES_SORTED * self.batch):
+                for batch in (held.best_first() if len(held) > self.batch else held).batches(self.batch):
+                    self.searcher.tick()
+                    yield batch
+            return
+        best: list[Labels] = []
+        for held in self._hold(parts, self.width):
+            best = [labels := Labels.join([*best, held])]
+            if len(labels) > self.width:
+                order = np.argsort(labels.bound, kind="stable")
+                best, dropped = [labels[order[: self.width]]], float(labels.bound[order[self.width]])
+                self._dropped = min(self._dropped, dropped)
+                if cuts_off:
+                    self._cut_off = dropped
+        yield from filter(len, best)

@@ -1,18 +1,20 @@
 """All the sets of routes on which a period has a good plan, for choosing the routes of a day."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from ...immutable import immutable
 from ...line.problem import Floats, Plan, Problem, Routes
-from ..clock import Clock
-from ..outcome import CHEAPEST, routes_of
+from ..clock import Clock, TimeUpError
+from ..outcome import routes_of
 from .cheapest import runs_down
-from .data import Plans
-from .search import BETTER, Search
+from .data import Plans, ProblemData
+from .evaluator import PlanEvaluator
+from .incumbent import BETTER, above_every_plan
+from .passes import Pass
+from .tabulation import extension_for
 
 
-@dataclass(frozen=True)
+@immutable
 class RouteSets:
     cheapest: dict[Routes, tuple[float, Plan]]  # the cost and the plan, for each set of routes
     complete: bool  # else time ran out, and there may be more sets or cheaper plans
@@ -21,33 +23,35 @@ class RouteSets:
 def route_sets(problem: Problem, ceiling: float, clock: Clock) -> RouteSets:
     """Every set of routes that has a plan below the ceiling, whether or not it fits a timetable."""
     down = runs_down(problem)
-    listing = _Listing(problem.mirrored() if down else problem, ceiling, clock)
-    complete = listing.run().proved
+    listing = _Listing(ProblemData.of(problem.mirrored() if down else problem), ceiling, clock)
+    complete = listing.run()
     plans = [(cost, problem.mirror(plan) if down else plan) for cost, plan in listing.found.values()]
     return RouteSets({routes_of(plan): (cost, plan) for cost, plan in plans}, complete)
 
 
-class _Listing(Search):
+class _Listing:
     """One full pass under a fixed ceiling, which keeps the best plan for each set of routes."""
 
-    def __init__(self, problem: Problem, ceiling: float, clock: Clock) -> None:
-        super().__init__(problem, CHEAPEST, clock, lambda plan: True)
-        self.limit = ceiling
+    def __init__(self, data: ProblemData, ceiling: float, clock: Clock) -> None:
+        self.data, self.clock, self.evaluator = data, clock, PlanEvaluator(data, ())
+        self.ceiling = min(ceiling, above_every_plan(data))
         self.found: dict[bytes, tuple[float, Plan]] = {}
 
-    @property
-    def _proved(self) -> bool:
-        return self.floor >= self.ceiling
-
-    def _search(self) -> None:
+    def run(self) -> bool:
+        """Whether it ended in time."""
         if self.data.most_services == 1:
             single, cost = self.evaluator.best_single()
-            self.found, self.floor = (
-                {b"": (cost, self.data.decode(single, 0))} if cost < self.limit else {},
-                np.inf,
-            )
-        else:
-            self._pass(self._tabulate(self.data), None)
+            self.found = {b"": (cost, self.data.decode(single, 0))} if cost < self.ceiling else {}
+            return True
+        try:
+            Pass(extension_for(self.data, self.ceiling, self.clock), self).run()
+        except TimeUpError:
+            return False
+        return True
+
+    def tick(self) -> None:
+        self.clock.report()
+        self.clock.check()
 
     def complete(self, plans: Plans, bounds: Floats) -> None:
         """The first plan of each set is often its best, and then the others need no costing."""

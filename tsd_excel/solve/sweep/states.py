@@ -1,192 +1,211 @@
-"""The states of the bound: which mixes of trains can run through a block.
+"""The states of the bounds: which mixes of trains can run through a block.
 
-Every option has a code, and a state is the sum of the codes of its services. With a code of its own for
+Every option has a code, and a state is the sum of the codes of its groups. With a code of its own for
 each option, a state is the exact mix. Where those are too many, options share codes, so that a state knows
-only its number of services, its frequency and roughly its capacity. Such a state stands for the best of
+only its number of groups, its frequency and roughly its capacity. Such a state stands for the best of
 its mixes in every respect, which keeps the bound valid.
 """
 
-import random
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 
-from ...line.problem import Floats, Ints
-from .data import ProblemData
+from ...immutable import immutable
+from ...line.problem import Flags, Floats, Ints
+from .arrays import Numbers
 
-# What one bound may take: moves tried along the whole line, moves tabulated, and table entries kept.
-MOST_WORK = 40_000_000
-MOST_MOVES = 2_500_000
-MOST_ENTRIES = 5_000_000
-
-# The low bits of a code hold the frequency and count the service, so those two are always exact.
-_ONE_SERVICE, _MIX_SHIFT = 1 << 6, 10
+ONE_GROUP = 1 << 6  # the low bits of a code hold the frequency and count the group, so those are always exact
+_FREE = np.zeros(0, dtype=np.intp)
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Transitions:
     """Moves that can be tried together: each target takes the best of a run of (source, option)."""
 
     targets: Ints
     runs: Ints  # where each target's run begins
     sources: Ints
-    options: Ints
-
-    @classmethod
-    def of(cls, targets: Ints, sources: Ints, options: Ints) -> "Transitions":
-        """From moves in which equal targets stand together."""
-        runs = np.flatnonzero(np.diff(targets, prepend=-1))
-        return cls(targets[runs], runs, sources, options)
-
-    def best(self, values: Floats, option_values: Floats) -> Floats:
-        return np.minimum.reduceat(values[self.sources] + option_values[self.options], self.runs)
+    options: Ints  # empty for moves that cost nothing
 
 
-@dataclass(frozen=True, eq=False)
+Steps = tuple[Transitions, ...]  # in the order in which they must be tried
+
+
+def _steps(moves: Iterable[tuple[Ints, Ints, Ints]]) -> Steps:
+    """From the targets, sources and options of each step, in which equal targets stand together."""
+    steps = []
+    for targets, sources, options in moves:
+        if len(runs := np.flatnonzero(np.diff(targets, prepend=-1))):
+            steps.append(Transitions(targets[runs], runs, sources, options))
+    return tuple(steps)
+
+
+@immutable(eq=False)
 class StateSpace:
-    """States are numbered by rising number of services, from the empty state 0.
+    """States are numbered by rising number of groups, from the empty state 0.
 
-    A table has an entry for each state and number of services still allowed, at offset[allowed] + state.
+    A move adds an option to a state. Read forward it starts a group, and uses up one of the services still
+    allowed; read backward it ends one. A table has an *entry* for each state and number of services still
+    allowed, at offset[allowed] + state.
     """
 
     exact: bool
     code: Ints  # (option,)
+    short: Flags  # (option,) as in ProblemData
     key: Ints  # (state,)
-    by_key: Ints  # the states in the order of their keys
-    sorted_key: Ints  # their keys
-    frequency: Ints  # (state,)
-    offset: Ints  # (services allowed,)
-    entry_state: Ints  # (entry,)
+    layers: Ints  # (groups + 1,) the first state with so many groups
     moves_from: Ints  # (state + 1,) where each state's run of move_state begins
     move_state: Ints  # the state with option 1, 2, 3 and so on added
-    growth: tuple[Transitions, ...]  # from state to state, by rising number of services
-    starts: tuple[Transitions, ...]  # from entry to entry, in the order in which they must be tried
-    ends: tuple[Transitions, ...]
+
+    @cached_property
+    def frequency(self) -> Ints:
+        """(state,)"""
+        return self.key % ONE_GROUP
+
+    @cached_property
+    def _states(self) -> Ints:
+        """(services allowed,) how many states have an entry."""
+        return self.layers[:0:-1]
+
+    @cached_property
+    def offset(self) -> Ints:
+        """(services allowed,)"""
+        return np.cumsum(self._states) - self._states
+
+    @cached_property
+    def entry_state(self) -> Ints:
+        """(entry,)"""
+        return np.concatenate([np.arange(states) for states in self._states])
+
+    @cached_property
+    def _by_key(self) -> tuple[Ints, Ints]:
+        order = np.argsort(self.key)
+        return self.key[order], order
+
+    def _with_key(self, key: Ints) -> Ints:
+        keys, states = self._by_key
+        return states.take(np.searchsorted(keys, key))
+
+    def with_option(self, state: Ints, option: Ints | int) -> Ints:
+        return self.move_state.take(self.moves_from.take(state) + option - 1)
 
     def without(self, state: Ints, option: Ints) -> Ints:
-        return self.by_key.take(
-            np.searchsorted(self.sorted_key, self.key.take(state) - self.code.take(option))
-        )
+        return self._with_key(self.key.take(state) - self.code.take(option))
 
     def state_of(self, options: Ints) -> Ints:
         """(label,) from (service, label), where option 0 is no service."""
-        key = (self.code.take(options) * (options > 0)).sum(axis=0)
-        return self.by_key.take(np.searchsorted(self.sorted_key, key))
+        state = np.zeros(options.shape[1], dtype=np.intp)
+        for option in options:
+            state = np.where(option > 0, self.with_option(state, option), state)
+        return state
 
-    def divisors(self, frequency: Ints) -> Ints:
-        """(state,) the greatest common divisor of its frequencies, if each state is one mix."""
-        divisor = np.zeros(len(self.key), dtype=int)
-        for step in self.growth:
-            found = np.gcd(divisor[step.sources], frequency[step.options])
-            divisor[step.targets] = np.maximum.reduceat(found, step.runs)
-        return divisor
+    def entries_in(self, other: "StateSpace", option: Ints) -> Ints:
+        """(entry,) that of one of its mixes in another space, where each `option` is known by that number."""
+        key = self.fold(other.code[option], np.add, np.minimum)
+        return np.repeat(other.offset, self._states) + other._with_key(key)[self.entry_state]
+
+    def fold(self, option_values: Numbers, combine: np.ufunc, choose: np.ufunc) -> Numbers:
+        """(state,) combines the values of a mix, and chooses among the mixes that the state stands for.
+
+        The empty state has the value of option 0.
+        """
+        values = cast(Numbers, np.full(len(self.key), option_values[0]))
+        for step in self._growth:
+            found = combine(values.take(step.sources), option_values.take(step.options))
+            values[step.targets] = choose.reduceat(found, step.runs)
+        return values
 
     def least(self, option_values: Floats) -> Floats:
         """(state,) the smallest sum of these values over the mixes that it stands for."""
-        values = np.zeros(len(self.key))
-        for step in self.growth:
-            values[step.targets] = step.best(values, option_values)
-        return values
+        return self.fold(option_values, np.add, np.minimum)
 
+    def most(self, option_values: Numbers) -> Numbers:
+        return self.fold(option_values, np.add, np.maximum)
 
-def state_space_for(data: ProblemData, effort: float) -> StateSpace:
-    """The finest state space that takes no more than this share of the most work."""
-    capacity = np.array([train.capacity for train in data.problem.trains])
-    frequency, top = tuple(data.frequency.tolist()), int(data.max_frequency.max())
-    mixes = _count_mixes(frequency, top, data.most_services)
-    if _fits(mixes, data, effort):
-        return _build(frequency, None, top, data.most_services)
-    spread = (capacity - capacity.min()) / (np.ptp(capacity) or 1)
-    for steps in reversed(range(len(capacity))):
-        if not steps or _fits(np.minimum(mixes, steps * np.arange(top + 1) + 1), data, effort):
-            break
-    grade = np.round(spread * steps).astype(int)[data.size]
-    return _build(frequency, tuple(grade.tolist()), top, data.most_services)
+    def _moves(self, first: int, stop: int) -> tuple[Ints, Ints, Ints]:
+        """Those of a range of states: the state, the option, and the state with that option added."""
+        begins = self.moves_from[first : stop + 1]
+        counts = np.diff(begins)
+        option = np.arange(begins[0], begins[-1]) - np.repeat(begins[:-1] - 1, counts)
+        return np.repeat(np.arange(first, stop), counts), option, self.move_state[begins[0] : begins[-1]]
 
+    @cached_property
+    def _growth(self) -> Steps:
+        """From state to state, by rising number of groups."""
 
-@lru_cache(maxsize=8)
-def _count_mixes(frequency: tuple[int, ...], top: int, most_services: int) -> Floats:
-    """By (number of services, total frequency)."""
-    mixes = np.zeros((most_services + 1, top + 1))
-    mixes[0, 0] = 1
-    for f in frequency[1:]:
-        for services in range(most_services):
-            mixes[services + 1, f:] += mixes[services, : top + 1 - f]
-    return mixes
+        def by_target(groups: int) -> tuple[Ints, Ints, Ints]:
+            state, option, grown = self._moves(*self.layers[groups : groups + 2])
+            order = np.argsort(grown, kind="stable")
+            return grown[order], state[order], option[order]
 
+        return _steps(map(by_target, range(len(self.layers) - 2)))
 
-def _fits(states: Floats, data: ProblemData, effort: float) -> bool:
-    room = np.arange(states.shape[1])[::-1]
-    moves = states[:-1] @ np.searchsorted(data.frequency[1:], room, side="right")
-    levels = np.arange(len(states), 0, -1)
-    tried, entries = moves @ levels[1:], states.sum(axis=1) @ levels
-    return bool(
-        tried <= MOST_MOVES * effort
-        and tried * data.end <= MOST_WORK * effort
-        and entries * data.end <= MOST_ENTRIES
-    )
-
-
-@lru_cache(maxsize=2)
-def _build(
-    frequencies: tuple[int, ...], grades: tuple[int, ...] | None, top: int, most_services: int
-) -> StateSpace:
-    """All states with up to so many services and `top` trains an hour, and the moves between them.
-
-    `frequencies` and `grades` are by option. With grades, mixes whose capacities are about the same share a
-    state. Without, each option gets a random code, so long that no two mixes add up alike.
-
-    States are grown a service at a time, in layers. A move adds an option to a state. Read forward it
-    starts a service, and uses up one of those still allowed; read backward it ends one.
-    """
-    frequency = np.array(frequencies)
-    if grades is None:
-        draw = random.Random(0)
-        mix = np.array([draw.getrandbits(49) for _ in frequencies])
-    else:
-        mix = np.array(grades) * frequency
-    code = (mix << _MIX_SHIFT) + _ONE_SERVICE + frequency
-
-    layers, sizes = [np.zeros(1, dtype=np.int64)], [0, 1]  # sizes[n + 1] states have n services or fewer
-    moves = []  # for each layer: (state, option, the state with that option added)
-    for _ in range(most_services):
-        state, option = np.nonzero((layers[-1] % _ONE_SERVICE)[:, None] + frequency[1:] <= top)
-        keys, grown = np.unique(layers[-1][state] + code[option + 1], return_inverse=True)
-        moves.append((state + sizes[-2], option + 1, grown + sizes[-1]))
-        layers.append(keys)
-        sizes.append(sizes[-1] + len(keys))
-    key = np.concatenate(layers)
-    state, option, grown = (np.concatenate(column) for column in zip(*moves, strict=True))
-    moves_from = np.searchsorted(state, np.arange(len(key) + 1))
-    offset = np.cumsum([0, *sizes[:1:-1]])
-
-    starts, ends, growth = [], [], []
-    for allowed in range(1, most_services + 1):
-        cut = slice(moves_from[sizes[most_services - allowed + 1]])
-        starts.append(
-            Transitions.of(offset[allowed] + state[cut], offset[allowed - 1] + grown[cut], option[cut])
+    @cached_property
+    def starts(self) -> Steps:
+        """From entry to entry, as are all the steps below."""
+        offset, moves = self.offset, [self._moves(0, states) for states in self._states[1:]]
+        return _steps(
+            (offset[allowed] + state, offset[allowed - 1] + grown, option)
+            for allowed, (state, option, grown) in enumerate(moves, 1)
         )
-    for services, layer in enumerate(moves):
-        order = np.argsort(layer[2], kind="stable")
-        smaller, added, larger = (column[order] for column in layer)
-        growth.append(Transitions.of(larger, smaller, added))
-        shifts = offset[: most_services - services, None]
-        ends.append(
-            Transitions.of((shifts + larger).ravel(), (shifts + smaller).ravel(), np.tile(added, len(shifts)))
+
+    @cached_property
+    def ends(self) -> Steps:
+        """Where some options turn short, only those end."""
+        may_end = self.short | ~self.short.any()
+
+        def at_every_level(step: Transitions) -> tuple[Ints, Ints, Ints]:
+            keep = may_end[step.options]
+            larger = np.repeat(step.targets, np.diff(step.runs, append=len(keep)))[keep]
+            offset = self.offset[self._states > step.targets[0], None]
+            options = np.tile(step.options[keep], len(offset))
+            return (offset + larger).ravel(), (offset + step.sources[keep]).ravel(), options
+
+        return _steps(map(at_every_level, self._growth))
+
+    @cached_property
+    def splits(self) -> Steps:
+        """One group becomes two, which uses up a service."""
+        if self.exact:
+            whole, split = np.concatenate([np.zeros((2, 0), dtype=int), *self._exact_splits()], axis=1)
+        else:  # only the number of groups changes
+            _, split, whole = np.intersect1d(self.key, self.key + ONE_GROUP, return_indices=True)
+        order = np.argsort(whole, kind="stable")
+        whole, split, offset = whole[order], split[order], self.offset
+        return _steps(
+            (offset[allowed] + whole[:cut], offset[allowed - 1] + split[:cut], _FREE)
+            for allowed, cut in enumerate(np.searchsorted(whole, self._states[1:]), 1)
         )
-    return StateSpace(
-        exact=grades is None,
-        code=code,
-        key=key,
-        by_key=np.argsort(key),
-        sorted_key=np.sort(key),
-        frequency=key % _ONE_SERVICE,
-        offset=offset,
-        entry_state=np.concatenate([np.arange(size) for size in sizes[:0:-1]]),
-        moves_from=moves_from,
-        move_state=grown,
-        growth=tuple(step for step in growth if len(step.runs)),
-        starts=tuple(step for step in starts if len(step.runs)),
-        ends=tuple(step for step in ends if len(step.runs)),
-    )
+
+    def _exact_splits(self) -> Iterator[Ints]:
+        """(2, split) a state with one more group, and with that group in two parts."""
+        frequency = self.code % ONE_GROUP
+        kinds = np.count_nonzero(frequency == frequency[1])
+        moves = np.diff(self.moves_from[: self.layers[-3] + 1])
+        for part in range(1, len(frequency)):
+            rest = np.arange(part, len(frequency), kinds)
+            group = rest + frequency[part] * kinds
+            state, pair = np.nonzero(group <= moves[:, None])
+            parted = self.with_option(self.with_option(state, part), rest[pair])
+            yield np.array([self.with_option(state, group[pair]), parted])
+
+    @cached_property
+    def shortenings(self) -> Steps:
+        """A group turns short after all. States with the most short trains come first."""
+        _, option, grown = self._moves(0, self.layers[-2])
+        through = np.flatnonzero(~self.short[option])
+        twin = self.short.argmax() - 1  # options further on
+        short = self.most(self.code % ONE_GROUP * self.short)
+        # The three numbers are packed into one, which sorts much faster.
+        pairs = np.sort((-short[grown[through]] << 48) + (grown[through] << 24) + grown[through + twin])
+        pairs = pairs[np.diff(pairs, append=pairs[-1] + 1) > 0]
+
+        def at_every_level(some: Ints) -> tuple[Ints, Ints, Ints]:
+            before, after = some >> 24 & (1 << 24) - 1, some & (1 << 24) - 1
+            cuts = list(zip(self.offset, np.searchsorted(before, self._states), strict=True))
+            targets, sources = (np.concatenate([o + a[:cut] for o, cut in cuts]) for a in (before, after))
+            return targets, sources, _FREE
+
+        return _steps(map(at_every_level, np.split(pairs, np.flatnonzero(np.diff(pairs >> 48)) + 1)))

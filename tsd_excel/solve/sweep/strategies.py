@@ -3,16 +3,16 @@
 Waits are counted in waits for one train an hour. The plan is the last axis of every array.
 """
 
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
+from ...immutable import immutable
 from ...line.problem import TOLERANCE, Flags, Floats, Ints
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Services:
     """Plans as the passengers of one direction see them: running upward, the furthest-going service first."""
 
@@ -28,7 +28,7 @@ class Services:
         return self.frequency * ((self.first <= block) & (block < self.last))
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Strategies:
     """Spiess's optimal strategies, worked backward from the end of the line."""
 
@@ -63,7 +63,7 @@ class Strategies:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Watch:
     """Some sections of each block, and the trips that decide their loads.
 
@@ -77,7 +77,7 @@ class Watch:
 
     @classmethod
     def of(cls, demand: Floats, nodes: Ints, sections: Ints) -> Self:
-        starts = np.union1d(nodes[:-1], sections)
+        starts = np.array(sorted({*nodes[:-1].tolist(), *sections.tolist()}))
         by_group = np.add.reduceat(np.triu(demand[:-1, 1:]), starts, axis=1)  # (first section, group)
         cuts, joined, beyond, boarding = np.searchsorted(starts, nodes), [], [], []
         for block, (here, there) in enumerate(pairwise(nodes)):

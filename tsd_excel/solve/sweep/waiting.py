@@ -9,83 +9,82 @@ service has just ended. Each of the F trains an hour is as likely to come first,
 is added to share[b], their chance of being on one particular train of a service, for every service that
 runs. A wait for F trains an hour is 1 / F of a wait for one, so boarding[b] is also what they expect to
 wait in block n. Real passengers are these times the number who set out in b and have not yet arrived.
+
+*Early* trips pay for each wait as it comes. For a *late* trip the bound holds 1 / F in its last block. Only
+F trains an hour get there, none with more than the share of the oldest group, and whoever is on another
+waits again. So the trip costs at least that 1 / F, and its waits so far less that share. It pays the
+difference whenever the oldest group ends, and the share that is left in its last block.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from ...immutable import immutable
 from ...line.problem import Flags, Floats, Ints
+from .arrays import onward
 from .bound import CompletionBound
-from .data import OPEN, ProblemData
-from .labels import Labels
+from .data import ProblemData
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Waits:
     """On arrival at a node. An origin is a block before it."""
 
+    frequency: Floats  # (service, label) of the trains that arrive
     share: Floats  # (service, origin, label)
-    waited: Floats  # (origin, label) the sum of boarding so far
-    aboard: Floats  # (service, table, label) those on one train who travel on and are charged as they go
+    early: Floats  # (service, table, label) the trips on one train that travel on
+    late: Floats  # likewise
 
 
-@dataclass(frozen=True, eq=False)
+@immutable(eq=False)
 class Boarding:
     """What happens in one block, before it is known which labels survive it."""
 
     share: Floats  # (service, origin, label) on arrival, without this block as an origin
     boarding: Floats  # (origin, label)
-    waited: Floats  # (origin, label)
     cost: Floats  # (table, label)
 
 
 class Waiting:
     def __init__(self, data: ProblemData, tables: Sequence[CompletionBound]) -> None:
-        early = np.array([table.early for table in tables])  # (table, origin, destination block)
         self._wait_cost, self._services = data.wait_cost, data.most_services
-        # Both are (block, table, origin). Early trips pay in each block that they pass, and late ones in
-        # their last.
-        passing = np.cumsum(early[:, :, ::-1], axis=2)[:, :, ::-1]
-        self._early = np.ascontiguousarray(np.pad(passing, ((0, 0), (0, 0), (0, 1))).transpose(2, 0, 1))
-        self._late = np.ascontiguousarray((data.blocks.merged - early).transpose(2, 0, 1))
-        self._penalties = data.penalties()
-
-    def forced_changes(self, labels: Labels, node: int) -> Floats:
-        """(label,) the penalty for those whose last chance of a direct train ends at this node.
-
-        They set out before the oldest service that still runs had started, but not before the oldest that
-        arrived.
-        """
-        arrived, runs = (
-            np.where(labels.last >= last, labels.first, node).min(axis=0) for last in (node, OPEN)
-        )
-        return self._penalties[node].take(runs) - self._penalties[node].take(arrived)
+        # Each is (block, table, origin): the trips that travel into that block, and those that end in it.
+        self._early = np.array([onward(table.early) for table in tables]).transpose(2, 0, 1).copy()
+        self._late = np.array([onward(table.late) for table in tables]).transpose(2, 0, 1).copy()
+        self._late_ending = np.array([table.late for table in tables]).transpose(2, 0, 1).copy()
 
     def at_start(self) -> Waits:
-        tables = self._late.shape[1]
-        return Waits(
-            np.zeros((self._services, 0, 1)), np.zeros((0, 1)), np.zeros((self._services, tables, 1))
-        )
+        nobody = np.zeros((self._services, self._late.shape[1], 1))
+        return Waits(np.zeros((self._services, 1)), np.zeros((self._services, 0, 1)), nobody, nobody)
 
-    def board(self, before: Waits, parent: Ints, ended: Floats, frequency: Ints, block: int) -> Boarding:
-        """`ended` is (service, label) the frequency of those that have just ended, and `frequency` is F."""
+    def board(self, before: Waits, parent: Ints, running: Floats, block: int) -> Boarding:
+        """`running` is (service, label) the frequency in this block."""
         share = before.share.take(parent, axis=-1)
         boarding = np.ones((block + 1, len(parent)))
-        np.einsum("sl,sol->ol", ended, share, out=boarding[:block])
-        boarding /= frequency
-        waited = boarding.copy()
-        waited[:block] += before.waited.take(parent, axis=-1)
-        waits = self._early[block, :, : block + 1] @ boarding + self._late[block, :, : block + 1] @ waited
-        return Boarding(share, boarding, waited, self._wait_cost * waits)
+        np.einsum("sl,sol->ol", ending(before, parent, running), share, out=boarding[:block])
+        boarding /= running.sum(axis=0)
+        late = self._late_ending[block, :, : block + 1]
+        waits = (self._early[block, :, : block + 1] + late) @ boarding
+        waits += on_the_oldest(late[:, :block] @ share, running[:, None] > 0)
+        return Boarding(share, boarding, self._wait_cost * waits)
 
-    def arrive(self, crossing: Boarding, keep: Ints, runs: Flags) -> Waits:
-        """For the labels that survive. `runs` is (service, label kept)."""
-        block = len(crossing.boarding) - 1
+    def arrive(self, crossing: Boarding, keep: Ints, running: Floats) -> Waits:
+        """For the labels that survive. `running` is (service, label kept)."""
+        node = len(crossing.boarding)
         share = np.repeat(crossing.boarding.take(keep, axis=-1)[None], self._services, axis=0)
-        share[:, :block] += crossing.share.take(keep, axis=-1)
-        share *= runs[:, None]
-        return Waits(
-            share, crossing.waited.take(keep, axis=-1), self._early[block + 1, :, : block + 1] @ share
-        )
+        share[:, : node - 1] += crossing.share.take(keep, axis=-1)
+        share *= running[:, None] > 0
+        return Waits(running, share, self._early[node, :, :node] @ share, self._late[node, :, :node] @ share)
+
+
+def ending(waits: Waits, parent: Ints, running: Floats | Ints) -> Floats:
+    """(service, label) the trains an hour that end at this node. Negative for those that start here, which
+    does no harm, since nobody arrives on them.
+    """
+    return waits.frequency.take(parent, axis=-1) - running
+
+
+def on_the_oldest(trips: Floats, among: Flags) -> Floats:
+    """From (service, ...) those on one train. The oldest group has the highest share of every origin."""
+    return (trips * among).max(axis=0)

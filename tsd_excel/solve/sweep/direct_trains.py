@@ -1,0 +1,78 @@
+"""What a transfer penalty P adds, which depends on the D trains an hour that take a trip all the way.
+
+Any other train costs its passengers P, and a second wait of at least 1 / F', where F' is the most trains
+that can take them on. Call that r. If D x r > 1 they board only direct trains, and wait 1 / D. Else they do
+best if all the other F' - D trains cost them no more than r:
+
+    cost >= min(1 / D, r + (1 - D x r) / F')
+
+A trip's direct trains are those of the groups that had started by its near end and run to its far end. So
+D is the same for all the trips whose near end lies between the start of one group and that of the next.
+"""
+
+import numpy as np
+
+from ...immutable import immutable
+from ...line.problem import Flags, Floats, Ints
+from .arrays import between_starts, onward, with_older
+from .data import OPEN, ProblemData
+from .labels import Labels
+
+
+@immutable(eq=False)
+class Origins:
+    """Of labels on arrival at a node, under a penalty. An origin is a block before it."""
+
+    headways: Floats  # (origin, label) 1 / frequency
+    waited: Floats  # (origin, label) the sum of boarding so far, as waiting.py has it
+
+    def after(self, parent: Ints, boarding: Floats) -> "Origins":
+        """After one more block."""
+        waited = boarding.copy()
+        waited[:-1] += self.waited.take(parent, axis=-1)
+        return Origins(np.vstack([self.headways.take(parent, axis=-1), boarding[-1]]), waited)
+
+    def __getitem__(self, labels: Ints) -> "Origins":
+        return Origins(self.headways.take(labels, axis=-1), self.waited.take(labels, axis=-1))
+
+
+class DirectTrains:
+    def __init__(self, data: ProblemData) -> None:
+        self.data, self.most_trains = data, int(data.max_frequency.max())
+        direct, other = np.arange(self.most_trains + 1), data.penalty + 1 / self.most_trains
+        mixed = other + (1 - direct * other) / self.most_trains
+        waits = np.where(direct * other > 1, 1 / np.maximum(direct, 1), mixed)
+        self.least_cost = data.wait_cost * waits  # (D,) for one trip
+        # Both are (block, node): the trips from that node or later, which end in the block or enter it.
+        self._ending, self._entering = onward(data.trips.T), onward(onward(data.trips).T)
+
+    def lost(self, labels: Labels, node: int) -> Floats:
+        """(label,) the penalty for those whose last chance of a direct train ends at this node.
+
+        They set out before the oldest group that still runs had started, but not before the oldest that
+        arrived.
+        """
+        arrived, runs = (
+            np.where(labels.last >= last, labels.first, node).min(axis=0) for last in (node, OPEN)
+        )
+        trips = self._entering[node].take(arrived) - self._entering[node].take(runs)
+        return self.data.wait_cost * self.data.penalty * trips
+
+    def beyond_first_trains(self, labels: Labels, origins: Origins, block: int) -> Floats:
+        """(label,) what the direct trips that end in this block cost above what they have paid."""
+        data = self.data
+        first, direct = labels.started_by(block + 1), with_older(data.frequency.take(labels.running))
+        trips = between_starts(self._ending[block], first) * (direct > 0)
+        oldest = np.where(direct > 0, first, block + 1).min(axis=0)
+        paid = data.trips[: block + 1, block] @ (origins.waited * (np.arange(block + 1)[:, None] >= oldest))
+        return np.maximum((trips * self.least_cost.take(direct)).sum(axis=0) - data.wait_cost * paid, 0)
+
+
+def only_direct(direct: Ints, most_trains: Ints | int, penalty: float) -> Flags:
+    """Whether D x r > 1, with F' as `most_trains`. Ties board, so they do not count."""
+    return direct * (penalty * most_trains + 1) > most_trains * (1 + 1e-6)
+
+
+def taking(labels: Labels, node: int) -> Flags:
+    """(service, origin, label) whether a group that arrives at this node has run since that origin."""
+    return (labels.first[:, None] <= np.arange(node)[:, None]) & (labels.last == OPEN)[:, None]

@@ -1,0 +1,102 @@
+"""What a search has found: the best plan so far, and the floor below which no plan lies."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from ...line.problem import Floats, Plan
+from ..clock import Clock, TimeUpError
+from ..outcome import Goal, Outcome
+from .data import Plans, ProblemData
+from .evaluator import PlanEvaluator
+from .local_search import LocalSearch
+
+# A plan must be cheaper by this share to count as better, so that ties are not searched.
+BETTER = 1 - 1e-10
+
+
+class Incumbent:
+    """Every plan that it holds has been costed in full, and keeps every limit."""
+
+    def __init__(
+        self, data: ProblemData, goal: Goal, clock: Clock, fits: Callable[[Plan], bool | None]
+    ) -> None:
+        self.data, self.goal, self.clock = data, goal, clock
+        self.fits = cache(fits)  # the last test of a plan, and the slowest
+        self.undecided = np.inf  # the cheapest plan of which that test could not tell
+        self.evaluator = PlanEvaluator(data, goal.excluded)
+        self.plan: Plan | None = None
+        self.cost = np.inf
+        self.floor = 0.0
+        self.dearest = above_every_plan(data)  # no dearer plan is wanted
+        self._local_search: LocalSearch | None = None
+
+    @property
+    def ceiling(self) -> float:
+        return min(self.cost * BETTER, self.dearest)
+
+    @property
+    def proved(self) -> bool:
+        return self.floor >= self.ceiling
+
+    def raise_floor(self, floor: float) -> None:
+        self.floor = max(self.floor, floor)
+
+    def outcome(self) -> Outcome:
+        undecided = self.undecided < self.cost
+        bound = min(self.floor, self.cost, self.undecided)
+        return Outcome(self.plan, self.cost, bound, self.proved and not undecided, self.proved and undecided)
+
+    def tick(self) -> None:
+        if self.goal.any_plan and self.plan:
+            raise TimeUpError
+        self.clock.report_search(self.cost, self.floor)
+        self.clock.check()
+
+    def try_simple_plans(self) -> None:
+        """The known plans and the single full-length services, however little time there is."""
+        single, self.cost = self.evaluator.best_single()
+        self.plan = self.data.decode(single, 0) if self.cost < np.inf else None
+        if len(known := self.data.encode(list(self.goal.known))):
+            self.offer(known)
+
+    def offer(self, plans: Plans) -> None:
+        costs = self.evaluator.costs(plans, self.cost * BETTER)
+        for tried, row in enumerate(np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()].tolist()):
+            if tried:
+                self.tick()
+            plan, cost = self.data.decode(plans, row), float(costs[row])
+            if fits := self.fits(plan):
+                self.plan, self.cost = plan, cost
+                return
+            if fits is None:
+                self.undecided = min(self.undecided, cost)
+
+    def complete(self, plans: Plans, bounds: Floats) -> None:
+        """Costs the plans in order of bound. The first is often the best, so begin with a few."""
+        begin, size = 0, 32
+        while begin < (end := min(begin + size, int(np.searchsorted(bounds, self.ceiling)))):
+            self.offer(plans[begin:end])
+            begin, size = end, min(size * 8, self.evaluator.batch)
+            self.tick()
+
+    def search_locally(self, seconds: float) -> None:
+        local_search = self._local_search = self._local_search or LocalSearch(self.evaluator)
+        if self.plan:
+            local_search.admit(self.data.encode([self.plan]), np.array([self.cost]))
+        else:
+            local_search.start_without_a_plan()
+        clock = self.clock.part(seconds)
+        while clock.left:
+            local_search.breed()
+            self.offer(local_search.plans[:1])
+            self.tick()
+
+
+def above_every_plan(data: ProblemData) -> float:
+    """The dearest trains on every service, and for every passenger the longest wait for each service."""
+    round_trip_min = data.minutes[-1] + 2 * data.turn_min.max()
+    service = data.minute_cost.max() * round_trip_min + data.km_cost.max() * data.km[-1]
+    rides = data.problem.passengers * data.wait_cost * (1 + data.penalty)
+    return float(data.most_services * (service + rides) + 1)

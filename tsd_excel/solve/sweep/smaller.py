@@ -1,0 +1,43 @@
+"""Smaller problems whose plans are all plans of a hard one. Their best gives its search a plan to beat."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...line.problem import Ints, Problem
+from .data import ProblemData
+
+NARROW_FREQUENCY = 4  # low frequencies multiply the plans, and seldom save much
+FEW_SERVICES = 3  # so few are proved at once
+FEW_TURN_BACKS = 10  # as on most real lines, where a beam ends within a second
+
+
+def with_narrower_settings(data: ProblemData) -> Problem | None:
+    """A service less, and no low frequencies. None if the settings are narrow already."""
+    problem, services = data.problem, data.most_services
+    lowest = max(problem.settings.min_service_frequency, NARROW_FREQUENCY)
+    if services <= FEW_SERVICES and lowest == problem.settings.min_service_frequency:
+        return None
+    fewer = max(services - 1, min(services, FEW_SERVICES))
+    return problem.with_settings(max_services=fewer, min_service_frequency=lowest)
+
+
+def with_few_turn_backs(data: ProblemData) -> Problem | None:
+    return _turning_at(data.problem, np.linspace(0, data.end, FEW_TURN_BACKS).round().astype(int))
+
+
+def with_long_services(data: ProblemData) -> Problem | None:
+    """They fill evenly. It turns only near the line's ends, and where the highest frequency changes."""
+    end, changes = data.end, np.flatnonzero(np.diff(data.blocks.max_frequency))[:FEW_TURN_BACKS] + 1
+    return _turning_at(data.problem, np.concatenate([[0, 1, 2, end - 2, end - 1, end], changes]).clip(0, end))
+
+
+def _turning_at(problem: Problem, nodes: Ints) -> Problem | None:
+    """And wherever a service rule needs it. None if that leaves out no turn-back."""
+    kept = {problem.turn_backs[node] for node in nodes}
+    kept |= {station for rule in problem.rules for station in (rule.first, rule.last)}
+    stations = [
+        s if i in kept else replace(s, turn_up=0, turn_down=0) for i, s in enumerate(problem.stations)
+    ]
+    smaller = replace(problem, stations=tuple(stations))
+    return smaller if len(smaller.turn_backs) < len(problem.turn_backs) else None
