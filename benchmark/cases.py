@@ -40,18 +40,22 @@ class HardCase:
     gap: float = 0  # that the target allows
 
 
-def _twin(*dimensions: float) -> dict[str, Any]:
-    names = "stations", "turn_backs", "services", "lowest", "highest", "sizes", "peak"
-    return dict(zip(names, dimensions, strict=True))
-
+_PURPLE = {"stations": 37, "turn_backs": 8, "highest": 24, "peak": 0.53, "counter_flow": 0.49}
+_PURPLE |= {"sizes": 2, "fewest_cars": 4}
+_MATHORCUP = {"stations": 30, "turn_backs": 14, "lowest": 5, "highest": 30, "peak": 0.83, "counter_flow": 0}
+_MATHORCUP |= {"sizes": 2, "fewest_cars": 6}
+_JUBILEE = {"stations": 27, "turn_backs": 11, "highest": 32, "sizes": 1, "peak": 0.63, "counter_flow": 0.88}
+_FIVE = {"services": 5, "lowest": 2}
+_EVERY_STATION = {"turn_backs": 37, "services": 5, "sizes": 3, "peak": 0.56}
+_WIDE = {"services": 7, "lowest": 1, "highest": 50, "peak": 0.26}
 
 HARD = (
-    HardCase("bengaluru-purple", "penalty 5", PENALTY, _twin(37, 8, 4, 4, 24, 2, 0.53)),
-    HardCase("mathorcup", "penalty 5", PENALTY, _twin(30, 14, 4, 5, 30, 2, 0.83)),
-    HardCase("london-jubilee", "5 services from 2 an hour", _FIVE_SERVICES, _twin(27, 11, 5, 2, 32, 1, 0.63)),
-    HardCase("mathorcup", "5 services from 2 an hour", _FIVE_SERVICES, _twin(30, 14, 5, 2, 30, 2, 0.83)),
-    HardCase("purple-every-station", "", {}, _twin(37, 37, 5, 4, 24, 3, 0.56), seconds=10, gap=0.02),
-    HardCase("bengaluru-purple", "wide settings", WIDE, _twin(37, 8, 7, 1, 50, 2, 0.26), seconds=10),
+    HardCase("bengaluru-purple", "penalty 5", PENALTY, _PURPLE),
+    HardCase("mathorcup", "penalty 5", PENALTY, _MATHORCUP),
+    HardCase("london-jubilee", "5 services from 2 an hour", _FIVE_SERVICES, _JUBILEE | _FIVE),
+    HardCase("mathorcup", "5 services from 2 an hour", _FIVE_SERVICES, _MATHORCUP | _FIVE),
+    HardCase("purple-every-station", "", {}, _PURPLE | _EVERY_STATION, seconds=10, gap=0.02),
+    HardCase("bengaluru-purple", "wide settings", WIDE, _PURPLE | _WIDE, seconds=10),
 )
 
 

@@ -23,8 +23,13 @@ def generated_line(
     sizes: int = 3,
     rules: Iterable[str] = (),
     peak: float = 0.7,
+    counter_flow: float | None = None,
+    fewest_cars: float = 3,
 ) -> Problem:
-    """45 km with a busy centre. `peak` is how full the largest trains would be at the highest frequency."""
+    """45 km with a busy centre. `peak` is how full the largest trains would be at the highest frequency.
+
+    `counter_flow` is the highest downward load as a share of the upward one. Without it they are close.
+    """
     last = stations - 1
     turning = {round(place) for place in np.linspace(0, last, turn_backs)}
     line = []
@@ -33,16 +38,17 @@ def generated_line(
         line.append(
             Station(f"S{i}", 45 / last * (i > 0), 75 / last * (i > 0), turns * (i < last), turns * (i > 0), 4)
         )
-    cars = np.linspace(3, 8, sizes).tolist()
+    cars = np.linspace(fewest_cars, 8, sizes).tolist()
     trains = [Train(f"{n:.1f}-car", 230 * n, 30 + 50 * n, 5 + 23 * n) for n in cars]
     place = np.linspace(0, 1, stations)
     homes, jobs = 1 + 0.6 * np.sin(9 * place), 0.15 + np.exp(-(((place - 0.55) / 0.14) ** 2))
     demand = np.outer(homes, jobs) * np.exp(-2 * abs(place[:, None] - place)) * (1 - np.eye(stations))
     settings = Settings(60, 28, 10, services, lowest, min(6, highest), highest)
     problem = Problem("Demand", tuple(line), tuple(trains), demand, settings)
-    problem = replace(
-        problem, demand=demand * peak * trains[-1].capacity * highest / problem.section_load.max()
-    )
+    up, down = problem.section_load.max(axis=1)
+    if counter_flow is not None:
+        demand, down = np.triu(demand) + np.tril(demand) * counter_flow * up / down, counter_flow * up
+    problem = replace(problem, demand=demand * peak * trains[-1].capacity * highest / max(up, down))
     for rule in rules:
         problem = _with_rule(problem, rule)
     return problem
