@@ -128,7 +128,7 @@ def test_a_pass_with_given_starts_completes_just_the_plans_that_start_there():
 def test_the_aids_for_hard_lines_leave_the_optimum_as_it_is(aids, monkeypatch):
     lines = [crowded_line(seed) for seed in range(8)]
     plain = [solve_variant(line, Clock.start(600)).total for line in lines]
-    for name in ("HARD_S", "WORTH_NARROWING_S", "GOOD_GAP", "NEARLY_AS_FULL", "NEAR_THE_LIMIT"):
+    for name in ("HARD_S", "BRIEF_S", "GOOD_GAP", "NEARLY_AS_FULL", "NEAR_THE_LIMIT"):
         monkeypatch.setattr(search, name, 0)
     for name in ("NARROW_BEAM", "WIDE_BEAM"):
         monkeypatch.setattr(search, name, 1)

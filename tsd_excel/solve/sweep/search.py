@@ -27,13 +27,16 @@ NARROW_BEAM, WIDE_BEAM = (
     1000,
 )  # labels at each node; the narrow one costs little more than one label would
 HARD_S = 0.06  # passes grow about sixfold, so after one of this length the next takes longer than any aid
-WORTH_NARROWING_S = 0.25  # about what the search under narrower settings takes
+BRIEF_S = (
+    0.25  # what a wide beam or the search under narrower settings takes: nothing shorter needs their help
+)
 GOOD_GAP = 0.1  # narrower settings seldom beat a plan that is this near to the floor
 # The peak's bound often cuts the passes tenfold, so its tables may take a multiple of the time so far.
 PEAK_TABLES_SHARE = 3.0
 # A pass prunes by the loads ahead in its own direction. So the other end of the line can be the better start,
 # by twenty times, but only if the other direction is nearly as full.
 NEARLY_AS_FULL = 0.75
+FIRST_PASS_SHARE = 0.05  # of the time left: if so low a ceiling takes longer, the floor will hardly rise
 NEAR_THE_LIMIT = 0.05  # after a pass of this share of the time left, there is time for two more at best
 LOCAL_SEARCH_SHARE = 0.15  # of the time of a pass
 SHARE_WITHOUT_A_PLAN = 3.0  # any plan is worth more to the planner than a higher floor
@@ -92,11 +95,7 @@ class Search:
             elif not widened and (extension.peak or last_s > HARD_S):
                 widened = True
                 self._beam(extension, WIDE_BEAM)
-            elif (
-                widened
-                and spent_s > WORTH_NARROWING_S
-                and not (self._has_good_plan() or self._narrower_tried)
-            ):
+            elif widened and spent_s > BRIEF_S and not (self._has_good_plan() or self._narrower_tried):
                 self._try_narrower_settings()
             elif last_s > HARD_S and may_reverse:
                 may_reverse = False
@@ -105,13 +104,30 @@ class Search:
             elif last_s > self.clock.left * NEAR_THE_LIMIT and not polished:
                 polished = True
                 self._polish(extension)
-            elif ceiling := next_ceiling(done, extension.root, best.floor, best.ceiling, self.clock.left):
-                done.append(self._pass(extension, ceiling))
+            elif passed := self._next_pass(extension, done):
+                done.append(passed)
                 if not self._has_good_plan():
-                    self._search_locally_after(done[-1].seconds)
+                    self._search_locally_after(passed.seconds)
             else:
                 break
         return extension
+
+    def _next_pass(self, extension: Extension, done: list[Passed]) -> Passed | None:
+        """None if it would not end in time.
+
+        Nothing tells how long the first will take, and on a vast line it may never end. So it is broken off,
+        and given all the time only once there is a good plan.
+        """
+        best, left_s = self.best, self.clock.left
+        if not (ceiling := next_ceiling(done, extension.root, best.floor, best.ceiling, left_s)):
+            return None
+        if not done:
+            if passed := self._pass_within(extension, ceiling, max(left_s * FIRST_PASS_SHARE, BRIEF_S)):
+                return passed
+            self._beam(extension, WIDE_BEAM)
+            if not self._has_good_plan():
+                return None
+        return self._pass(extension, ceiling)
 
     def _use_the_rest(self, extension: Extension) -> None:
         """When there is no time for a higher floor, a cheaper plan can still narrow the gap."""
@@ -141,6 +157,15 @@ class Search:
         self.best.raise_floor(one.run())
         return Passed(one.ceiling, one.labels_tried, began - self.clock.left)
 
+    def _pass_within(self, extension: Extension, ceiling: float, seconds: float) -> Passed | None:
+        self.best.clock = self.clock.part(seconds)
+        try:
+            return self._pass(extension, ceiling)
+        except TimeUpError:
+            return None
+        finally:
+            self.best.clock = self.clock
+
     def _beam(self, extension: Extension, width: int) -> None:
         self._search_locally_after(self._pass(extension, np.inf, width).seconds)
 
@@ -158,13 +183,8 @@ class Search:
         """The same pass over the mirrored line, or None if that takes longer."""
         reverse = extension_for(ProblemData.of(self.data.problem.mirrored()), self.best.ceiling, self.clock)
         self._add_peak_bound(reverse, forward.seconds)
-        self.best.clock = self.clock.part(forward.seconds)
-        try:
-            return reverse, self._pass(reverse, forward.ceiling)
-        except TimeUpError:
-            return None
-        finally:
-            self.best.clock = self.clock
+        passed = self._pass_within(reverse, forward.ceiling, forward.seconds)
+        return (reverse, passed) if passed else None
 
     def _try_narrower_settings(self) -> None:
         """So that looser limits seldom give a worse plan when time runs out."""
