@@ -3,15 +3,19 @@
 from collections import Counter
 from dataclasses import replace
 from functools import cache
+from math import inf
 
 import pytest
 from lines import RULES, feasible_plans, random_line
+from sweeps import plans_below
 
 from tsd_excel.line.problem import ServiceRule
 from tsd_excel.solve.clock import Clock
 from tsd_excel.solve.outcome import Goal, routes_of
 from tsd_excel.solve.solution import solve, solve_variant
 from tsd_excel.solve.sweep import search, sizing, smaller
+from tsd_excel.solve.sweep.data import ProblemData
+from tsd_excel.solve.sweep.tabulation import add_peak_bound, extension_for
 
 COMBINATIONS = [(), *((rule,) for rule in RULES), RULES[:2], RULES[1:], RULES]
 COMBINATIONS += [("pattern",), ("routes",), (*RULES[1:], "pattern"), (*RULES, "pattern")]
@@ -73,6 +77,24 @@ def test_the_sweep_stays_exact_with_the_shortcuts_for_vast_lines(rules, monkeypa
     for seed in SEEDS:
         problem, plans = enumerated(seed, rules)
         assert_best(solve_variant(problem, Clock.start(0.4)), plans, seed)
+
+
+@pytest.mark.parametrize("rules", [rules for rules in COMBINATIONS if "load" in rules], ids="+".join)
+def test_the_peaks_bound_drops_no_plan(rules):
+    """Small lines are proved before a search would turn to it. Each pass has a ceiling just above a plan."""
+    checked = 0
+    for seed in range(60):  # under all the rules, few lines have a plan
+        problem, plans = enumerated(seed, rules)
+        if not plans or (data := ProblemData.of(problem)).most_services == 1:
+            continue
+        extension = extension_for(data, inf, Clock.start(60))
+        if add_peak_bound(extension, inf, Clock.start(60)):
+            for cost, _ in plans[:20:3]:
+                ceiling = cost * (1 + 1e-7)
+                expected = {tuple(sorted(plan)) for other, plan in plans if other < ceiling}
+                assert plans_below(problem, ceiling, extension) == expected, f"seed {seed}"
+                checked += 1
+    assert checked >= 10
 
 
 @pytest.mark.parametrize("rules", [(), RULES], ids="+".join)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from books import shared
+from sweeps import plans_below
 
 import tsd_excel
 from benchmark.inputs import generated_line
@@ -15,8 +16,6 @@ from tsd_excel.solve.outcome import Goal
 from tsd_excel.solve.solution import feasible, solve_variant
 from tsd_excel.solve.sweep import search, tabulation
 from tsd_excel.solve.sweep.data import ProblemData
-from tsd_excel.solve.sweep.evaluator import PlanEvaluator
-from tsd_excel.solve.sweep.passes import Pass
 from tsd_excel.solve.sweep.peak import tables
 from tsd_excel.solve.sweep.sizing import finest_sizing
 from tsd_excel.solve.sweep.tabulation import add_peak_bound, extension_for
@@ -39,23 +38,6 @@ def crowded_line(seed):
     return replace(line, demand=line.demand * draw.uniform(800, 1400) / line.section_load.max())
 
 
-class Collector:
-    """Keeps every plan that a pass completes and the evaluator accepts."""
-
-    def __init__(self, evaluator, ceiling):
-        self.evaluator, self.ceiling, self.plans = evaluator, ceiling, set()
-
-    def tick(self):
-        pass
-
-    def complete(self, plans, bounds):
-        costs = self.evaluator.costs(plans, self.ceiling)
-        assert (bounds <= costs * (1 + 1e-9)).all()
-        self.plans |= {
-            tuple(sorted(self.evaluator.data.decode(plans, row))) for row in np.flatnonzero(costs < np.inf)
-        }
-
-
 def with_other_limits(line, seed):
     """A fleet, a required service and a quiet section. Under the smaller penalties, few let a train pass."""
     draw = random.Random(seed)
@@ -63,12 +45,6 @@ def with_other_limits(line, seed):
     rules = [ServiceRule(*sorted(draw.sample(line.turn_backs, 2)), required=True)] * (seed % 3 == 0)
     line = replace(line, trains=trains, rules=tuple(rules)).with_station(draw.randint(1, 8), max_frequency=8)
     return line.with_settings(max_services=4, transfer_penalty_min=draw.choice([0, 0, 0.5, 2, 5]))
-
-
-def plans_below(line, ceiling, extension, **more):
-    collector = Collector(PlanEvaluator(ProblemData.of(line), ()), ceiling)
-    Pass(extension, collector, **more).run()
-    return collector.plans
 
 
 def extension_of(line):

@@ -40,6 +40,8 @@ class Plans:
 
 @immutable(eq=False)
 class Rule:
+    """A service rule, in nodes and options."""
+
     first: int  # node
     last: int  # node
     required: bool

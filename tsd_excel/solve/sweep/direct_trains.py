@@ -37,6 +37,8 @@ class Origins:
 
 
 class DirectTrains:
+    """Charges labels what a penalty adds to the waits that Waiting has charged."""
+
     def __init__(self, data: ProblemData) -> None:
         self.data, self.most_trains = data, int(data.max_frequency.max())
         direct, other = np.arange(self.most_trains + 1), data.penalty + 1 / self.most_trains

@@ -41,6 +41,8 @@ class Checks:
 
 
 class LoadsAhead:
+    """Its loads are never above the true ones, so it drops no label that could keep the limit."""
+
     def __init__(self, data: ProblemData, max_load: Floats) -> None:
         self.data, self.max_load = data, np.where(data.frequency > 0, max_load, np.inf)
         self.direct_only = bool(data.penalty)

@@ -11,6 +11,8 @@ BROKEN = 1e100  # ranks a plan that breaks a limit after all that do not
 
 
 class LocalSearch:
+    """A population of plans, cheapest first."""
+
     def __init__(self, evaluator: PlanEvaluator) -> None:
         self.evaluator, self.data = evaluator, evaluator.data
         self.random = np.random.default_rng(0)

@@ -16,6 +16,8 @@ from .tabulation import extension_for
 
 @immutable
 class RouteSets:
+    """Those of one period, below a ceiling."""
+
     cheapest: dict[Routes, tuple[float, Plan]]  # the cost and the plan, for each set of routes
     complete: bool  # else time ran out, and there may be more sets or cheaper plans
 

@@ -22,14 +22,10 @@ from .passes import Pass
 from .smaller import with_few_turn_backs, with_long_services, with_narrower_settings
 from .tabulation import add_peak_bound, extension_for
 
-NARROW_BEAM, WIDE_BEAM = (
-    100,
-    1000,
-)  # labels at each node; the narrow one costs little more than one label would
+# Labels at each node. The narrow beam costs little more than a single label would.
+NARROW_BEAM, WIDE_BEAM = 100, 1000
 HARD_S = 0.06  # passes grow about sixfold, so after one of this length the next takes longer than any aid
-BRIEF_S = (
-    0.25  # what a wide beam or the search under narrower settings takes: nothing shorter needs their help
-)
+BRIEF_S = 0.25  # about what such an aid takes, so nothing shorter needs one
 GOOD_GAP = 0.1  # narrower settings seldom beat a plan that is this near to the floor
 # The peak's bound often cuts the passes tenfold, so its tables may take a multiple of the time so far.
 PEAK_TABLES_SHARE = 3.0
@@ -49,6 +45,8 @@ MANY_CHOICES, FIRST_PLAN_S = 1000, 1.5
 
 
 class Search:
+    """Decides what to try next. Whenever time runs out, `best` holds a valid plan and floor."""
+
     def __init__(
         self, problem: Problem, goal: Goal, clock: Clock, fits: Callable[[Plan], bool | None]
     ) -> None:

@@ -47,6 +47,8 @@ class Boarding:
 
 
 class Waiting:
+    """Moves the passengers of labels through a block, and charges their waits as each table counts them."""
+
     def __init__(self, data: ProblemData, tables: Sequence[CompletionBound]) -> None:
         self._wait_cost, self._services = data.wait_cost, data.most_services
         # Each is (block, table, origin): the trips that travel into that block, and those that end in it.

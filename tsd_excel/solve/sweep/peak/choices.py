@@ -19,6 +19,8 @@ from .cases import PeakBound, Possible, chosen, with_a_last_case
 
 
 class ChoiceBound(PeakBound):
+    """D and F' are as in direct_trains.py."""
+
     def aboard(self, labels: Labels, waits: Waits, origins: Origins | None, behind: Floats) -> Floats:
         """The early and the late trips on one train that reach the horizon, if all board the first. What
         the early ones since its start have waited. Its load at the peak from the trips that have ended. And,
@@ -52,9 +54,8 @@ class ChoiceBound(PeakBound):
         room = left - with_younger(near / np.maximum(now, 1))
         order = with_a_last_case(room - with_younger(last / np.maximum(now, 1)))
         trains = frequency.astype(np.int8)  # since the arrays by case are large
-        through = with_older(
-            trains * (order[:-1] >= order[:-1, None])
-        )  # (case, service, label) D at the horizon
+        # (case, service, label) D at the horizon
+        through = with_older(trains * (order[:-1] >= order[:-1, None]))
         for case in range(len(option)):
             room[case] -= (last[case:] / np.maximum(through[case, case:], 1)).sum(axis=0)
         alone_enough = self._alone_enough[data.most_services - labels.used, now[-1], frequency]

@@ -10,6 +10,8 @@ from .cases import PeakBound, Possible, chosen, with_a_last_case
 
 
 class FirstTrainBound(PeakBound):
+    """Whoever is on a short group is set down before the peak, and shared among the trains that go on."""
+
     def aboard(self, labels: Labels, waits: Waits, origins: Origins | None, behind: Floats) -> Floats:
         """On one train: those who pass the peak, and the early and the late trips that reach its block."""
         return np.array([self.tables.trips, self.early, self.late])[:, : waits.share.shape[1]] @ waits.share
