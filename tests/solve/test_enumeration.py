@@ -79,12 +79,13 @@ def test_the_sweep_stays_exact_with_the_shortcuts_for_vast_lines(rules, monkeypa
         assert_best(solve_variant(problem, Clock.start(0.4)), plans, seed)
 
 
-@pytest.mark.parametrize("rules", [rules for rules in COMBINATIONS if "load" in rules], ids="+".join)
-def test_the_peaks_bound_drops_no_plan(rules):
+@pytest.mark.parametrize("other", [(), *((rule,) for rule in (*RULES[2:], "pattern"))], ids="+".join)
+@pytest.mark.parametrize("rules", [RULES[:1], RULES[:2]], ids="+".join)
+def test_the_peaks_bound_drops_no_plan(rules, other):
     """Small lines are proved before a search would turn to it. Each pass has a ceiling just above a plan."""
     checked = 0
-    for seed in range(60):  # under all the rules, few lines have a plan
-        problem, plans = enumerated(seed, rules)
+    for seed in SEEDS:
+        problem, plans = enumerated(seed, rules + other)
         if not plans or (data := ProblemData.of(problem)).most_services == 1:
             continue
         extension = extension_for(data, inf, Clock.start(60))
