@@ -122,7 +122,7 @@ class Search:
         if not done:
             if passed := self._pass_within(extension, ceiling, max(left_s * FIRST_PASS_SHARE, BRIEF_S)):
                 return passed
-            self._beam(extension, WIDE_BEAM)
+            self._search_locally_after(self.clock.left)
             if not self._has_good_plan():
                 return None
         return self._pass(extension, ceiling)
@@ -134,7 +134,8 @@ class Search:
         width = WIDE_BEAM
         while not self.best.proved:
             self._polish(extension)
-            self._beam(extension, width := 3 * width)
+            self._beam(extension, width)
+            width *= 3
 
     def _has_good_plan(self) -> bool:
         return self.best.ceiling < self.best.floor * (1 + GOOD_GAP)
@@ -202,10 +203,11 @@ class Search:
                 self.best.tick()
 
     def _search_locally_after(self, pass_s: float) -> None:
-        """For a share of the pass's time, and again for as long as that pays."""
+        """For a share of the pass's time but at most half of what is left, and again while that pays."""
         while True:
             before = self.best.cost
-            self._search_locally(pass_s * (LOCAL_SEARCH_SHARE if self.best.plan else SHARE_WITHOUT_A_PLAN))
+            share = LOCAL_SEARCH_SHARE if self.best.plan else SHARE_WITHOUT_A_PLAN
+            self._search_locally(min(pass_s * share, self.clock.left / 2))
             if self.best.cost >= before * (1 - WORTH_REPEATING):
                 return
 
