@@ -28,7 +28,7 @@ Task = Literal["optimize", "evaluate", "explore"]
 COMPARISONS_S = 3.0
 EXPLANATIONS_S = 10.0
 # Kept back from the time limit, for checking the last plan and writing the results.
-CLOSING_SHARE, CLOSING_S = 0.08, 1.0
+CLOSING_SHARE, CLOSING_S = 0.1, 1.0
 
 
 @immutable
