@@ -15,6 +15,7 @@ MEMORY_BYTES = 300e6
 # More labels at a time would fall out of the processor's cache, and fewer would leave NumPy waiting for
 # Python.
 FEWEST_LABELS, MOST_LABELS = 50, 10_000
+BEAM_COPIES = 5  # of its labels, which a beam holds at once while it crosses a block
 MOST_BRANCHES = 100_000  # ends or starts that are tried at once
 # Labels are gathered until they fill this many batches, so that the best of them go first.
 BATCHES_SORTED = 4
@@ -53,7 +54,7 @@ class Pass:
         self.extension, self.searcher, self.data = extension, searcher, extension.data
         label_bytes = 8 * (self.data.most_services + 2) * (self.data.end / 2 + 12) + 800
         self.batch = int(np.clip(MEMORY_BYTES / self.data.end / label_bytes, FEWEST_LABELS, MOST_LABELS))
-        self.width = width and min(width, self.batch * 10)
+        self.width = width and min(width, int(MEMORY_BYTES / label_bytes / BEAM_COPIES))
         self._dropped = np.inf  # the lowest bound that was given up for lack of width
         self.labels_tried = 0
         self._cut_off = np.inf  # a beam has enough labels below this to leave the node at which it works
@@ -64,15 +65,27 @@ class Pass:
 
     def run(self) -> float:
         """Returns a cost below which every plan has been seen."""
-        self._visit(*self.extension.begin(), 0)
+        # For each node reached, what is still to arrive there.
+        arrivals = [(0, iter([self.extension.begin()]))]
+        while arrivals:
+            node, batches = arrivals.pop()
+            if batch := next(batches, None):
+                if not self.width:  # a beam has one batch, and need not keep what lies behind it
+                    arrivals.append((node, batches))
+                if node == self.data.end:
+                    self._complete(batch[0].best_first())
+                else:
+                    arrivals.append((node + 1, self._go_on(*batch, node)))
         return min(self._dropped, self.ceiling)
 
-    def _visit(self, labels: Labels, passengers: Passengers, node: int) -> None:
-        if node == self.data.end:
-            labels = labels.best_first()
-            plans = labels.completed(node)
-            self.searcher.complete(plans.mirrored(node) if self.mirrored else plans, labels.bound)
-            return
+    def _complete(self, labels: Labels) -> None:
+        plans = labels.completed(self.data.end)
+        self.searcher.complete(plans.mirrored(self.data.end) if self.mirrored else plans, labels.bound)
+
+    def _go_on(
+        self, labels: Labels, passengers: Passengers, node: int
+    ) -> Iterator[tuple[Labels, Passengers]]:
+        """All that becomes of these labels by the next node, a batch at a time."""
         self._cut_off = np.inf
         ended = self._gather(self._end(labels, passengers, node))
         leaving = (
@@ -85,7 +98,7 @@ class Pass:
         for batch in self._best_first(leaving, cuts_off=True):
             crossed, after = self.extension.cross(batch, passengers, node, self.ceiling)
             if len(crossed):
-                self._visit(crossed, after, node + 1)
+                yield crossed, after
 
     @property
     def _ceiling(self) -> float:
