@@ -155,7 +155,7 @@ def _with_timetable(case: Known, output: Path) -> Verdict:
         "proved in 3 s, waiting +1%",
         partial(once, "timetabling", line=case.line, settings=case.settings, output=output),
         lambda run: run.costs(case.total) and run.within(3) and excess(run) <= 0.01 and not run.broken_limits,
-        lambda run: f"{run}; waiting {excess(run):+.1%}",
+        lambda run: f"{run}; waiting {excess(run):+z.1%}",
     )
 
 
