@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 from books import NAMES, Formatted, save_xlsx
-from exports import MADE, MONDAY, TIMES, by_journey, expected, found, journeys, said, taps
+from exports import MADE, MONDAY, TIMES, by_journey, expected, found, journeys, plain_taps, said, taps
 
 import tsd_excel
 
@@ -100,3 +100,26 @@ def test_what_pairs_and_what_is_left_out(line, export):
         "1 bus row, 1 repeated row, 2 unpaired entry taps, 2 unpaired exit taps, 1 pair with a blank station "
         "and 2 taps without a card or a time" in said(inputs, "warning")
     )
+
+
+def test_taps_in_the_same_second_keep_the_order_of_their_rows(line, export):
+    """Otherwise one file would give another matrix on each run, since the cards' hashes differ."""
+    a, b, c, _ = NAMES
+    steps = (("08:00", a, "in"), ("08:00", b, "in"), ("08:20", c, "out"))
+    rows = [[card, *step] for step in steps for card in range(1000, 1300)]
+    inputs = tsd_excel.read(line, demand=export([["card", "time", "station", "type"], *rows]))
+    assert found(inputs) == {("8", 1, 2): 300}
+
+
+def test_cards_whose_hashes_differ_in_the_last_bits_stay_apart(line, export, monkeypatch):
+    """Among millions of cards, a few such pairs are to be expected."""
+    monkeypatch.setattr("tsd_excel.sheets.reading.demand.records.rows.hash", int, raising=False)
+    assert found(tsd_excel.read(line, demand=export(plain_taps(MADE)))) == expected(MADE)
+
+
+@pytest.mark.parametrize("other", [lambda t: f"{t:%Y/%m/%d %I:%M %p}", lambda t: f"{t:%Y-%m-%d\x1f%H:%M}"])
+def test_forms_of_time_may_change_within_a_column(line, export, other):
+    """The first is as long as the usual form. The second holds the mark by which the reader joins cells."""
+    made = journeys(hours=(10, 15))
+    rows = by_journey(made, written=lambda t: other(t) if t.second % 5 == 0 else t)
+    assert found(tsd_excel.read(line, demand=export(rows))) == expected(made)

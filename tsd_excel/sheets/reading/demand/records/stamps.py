@@ -5,9 +5,9 @@ the digits of all its cells are read as arrays.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
@@ -118,27 +118,19 @@ class Stamps:
 
 
 def read_stamps(texts: Sequence[str]) -> Stamps:
-    if (data := _BETWEEN.join(texts).encode()).count(_BETWEEN.encode()) >= len(texts):
-        return read_stamps([text.replace(_BETWEEN, " ") for text in texts])
-    shapes = Codes()
-    shape_codes = shapes.of(data.translate(_AS_NINES).split(_BETWEEN.encode()))
-    lengths = np.array([len(nines) + 1 for nines in shapes])[shape_codes]  # type: ignore[arg-type]
-    starts, digits = np.cumsum(lengths) - lengths, np.frombuffer(data, np.uint8)
     day, value = np.full(len(texts), UNREADABLE, np.int32), np.full(len(texts), np.nan)
     utc = padded = False
-    for nines, code in shapes.items():
+    for nines, rows, cells in _by_shape(texts):
         if (shape := _parse(nines)) is None:
             continue
-        rows = np.flatnonzero(shape_codes == code)
-        parts = {name: _digits(digits, starts[rows], span) for name, span in shape.spans.items()}
+        digits = np.ascontiguousarray(cells.T) - ord("0")
+        parts = {name: _number(digits[left:right]) for name, (left, right) in shape.spans.items()}
         if shape.is_number:
             left, right = shape.spans.get("fraction", (0, 0))
-            day[rows], value[rows] = (
-                NUMBER,
-                parts["whole"] + parts.get("fraction", 0) / 10.0 ** (right - left),
-            )
+            day[rows] = NUMBER
+            value[rows] = parts["whole"] + parts.get("fraction", 0) / 10.0 ** (right - left)
             left, right = shape.spans["whole"]
-            padded |= right - left > 2 and bool((digits[starts[rows] + left] == ord("0")).any())
+            padded |= right - left > 2 and bool((cells[:, left] == ord("0")).any())
             continue
         day[rows], utc = _day(shape, parts), utc or shape.utc
         if shape.has_clock:
@@ -149,10 +141,30 @@ def read_stamps(texts: Sequence[str]) -> Stamps:
     return Stamps(day, value, utc, padded)
 
 
-def _digits(data: Ints, starts: Ints, span: tuple[int, int]) -> Ints:
-    number = np.zeros(len(starts), np.int64)
-    for place in range(*span):
-        number = 10 * number + (data[starts + place] - ord("0"))
+def _by_shape(texts: Sequence[str]) -> Iterator[tuple[bytes, Ints, Ints]]:
+    """Each shape, the rows that have it, and (row, byte) their cells."""
+    data, end = _BETWEEN.join([*texts, ""]).encode(), _BETWEEN.encode()
+    all_nines, letters = data.translate(_AS_NINES), np.frombuffer(data, np.uint8)
+    first = all_nines.partition(end)[0]
+    if all_nines == (first + end) * len(texts):  # as in most exports
+        yield first, np.arange(len(texts)), letters.reshape(-1, len(first) + 1)[:, :-1]
+    elif data.count(end) > len(texts):
+        yield from _by_shape([text.replace(_BETWEEN, " ") for text in texts])
+    else:
+        shapes = Codes()
+        codes = shapes.of(all_nines.split(end)[:-1])
+        ends = np.flatnonzero(letters == ord(end))
+        for nines, code in cast(dict[bytes, int], shapes).items():
+            rows = np.flatnonzero(codes == code)
+            yield nines, rows, letters[ends[rows, None] + np.arange(-len(nines), 0)]
+
+
+def _number(digits: Ints) -> Ints:
+    """(row,) from (place, row)."""
+    number = digits[0].astype(np.int64)
+    for digit in digits[1:]:
+        number *= 10
+        number += digit
     return number
 
 

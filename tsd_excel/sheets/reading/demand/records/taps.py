@@ -39,6 +39,10 @@ class _Taps:
     def __getitem__(self, which: Ints | Flags) -> "_Taps":
         return _Taps(self.row[which], self.order[which])
 
+    def sorted(self) -> "_Taps":
+        is_sorted = (self.order[:-1] <= self.order[1:]).all()
+        return self if is_sorted else self[np.argsort(self.order, kind="stable")]
+
     @property
     def soon_followed(self) -> Flags:
         """(tap - 1,) by another of the same card, since two cards are further apart than any two times."""
@@ -55,15 +59,13 @@ def paired(rows: Rows, layout: Layout, used: Flags, second: Ints, untimed: Flags
     road = used & by_road(rows, layout.mode or layout.directions[0])
     unusable = used & ~road & (no_card | untimed)
     taps = _in_order(np.flatnonzero(used & ~road & ~unusable), rows.cards, second)
-    kinds = _kinds(rows, layout, taps, log)
-    others = int((kinds[taps.row] == NEITHER).sum())
-    taps = taps[kinds[taps.row] != NEITHER]
-    taps = _Taps(taps.row, taps.order | (kinds[taps.row] == ENTRY))
-    taps = taps[np.argsort(taps.order, kind="stable")]
+    kinds = _kinds(rows, layout, taps, log)[taps.row]
+    others = int((kinds == NEITHER).sum())
+    taps = _Taps(taps.row, taps.order | (kinds == ENTRY))[kinds != NEITHER].sorted()
     repeated = (np.diff(taps.order, prepend=-1) == 0) & (np.diff(stations.codes[taps.row], prepend=-1) == 0)
     taps = taps[~repeated]
 
-    entering = kinds[taps.row] == ENTRY
+    entering = (taps.order & 1).astype(bool)
     pairs = np.flatnonzero(entering[:-1] & ~entering[1:] & taps.soon_followed)
     place = Place(layout.table.grid.name)
     if not len(pairs):
@@ -93,11 +95,26 @@ def _refuse_rounded(card: Sample) -> None:
 
 
 def _in_order(rows: Ints, cards: Ints, second: Ints) -> _Taps:
-    rows = rows[np.argsort(cards[rows])]
-    order = np.cumsum(np.diff(cards[rows], prepend=0) != 0) << _SECOND_BITS
-    order += (second[rows] - second[rows].min(initial=2**62)).clip(max=2 ** (_SECOND_BITS - 1))
+    """Taps of one card in the same second stay in the order of their rows."""
+    rows, order = _by_card(rows, cards)
+    order <<= _SECOND_BITS
+    second = second[rows]
+    second -= second.min(initial=2**62)
+    order += second.clip(max=2 ** (_SECOND_BITS - 1), out=second)
     order <<= 1
-    return _Taps(rows, order)[np.argsort(order, kind="stable")]
+    return _Taps(rows, order).sorted()
+
+
+def _by_card(rows: Ints, cards: Ints) -> tuple[Ints, Ints]:
+    """(tap,) the rows, with those of one card together and in their order, and (tap,) a count of the cards.
+
+    Plain numbers sort several times as fast as rows by a key. So each row's number replaces the low bits of
+    its card's hash. The few cards that share the other bits are then told apart by a sort with little to do.
+    """
+    low_bits = 2 ** len(cards).bit_length() - 1
+    rows = np.sort(cards[rows] & ~low_bits | rows) & low_bits
+    taps = _Taps(rows, cards[rows]).sorted()
+    return taps.row, np.cumsum(np.diff(taps.order, prepend=0) != 0)
 
 
 def _kinds(rows: Rows, layout: Layout, taps: _Taps, log: Log) -> Ints:
