@@ -29,9 +29,9 @@ def check(inputs: Inputs, current: bool, feed: Path | None = None) -> None:
     """Refuses, all at once, whatever can be known before solving."""
     faults = faults_of_current(inputs) if current else []
     try:
-        period_starts(inputs.problems, inputs.settings.start_min)
+        period_starts(inputs.problems, inputs.settings.start_min, inputs.place)
     except InputError as error:
-        faults += [replace(fault, place=Place(PERIODS.sheet)) for fault in error.messages]
+        faults += [f if f.place.sheet else replace(f, place=Place(PERIODS.sheet)) for f in error.messages]
     if feed:
         runs.check_output(inputs, feed, ".zip")
         faults += faults_for_feed(inputs)

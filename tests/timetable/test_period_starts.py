@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 import pytest
+from timetable_inputs import two_periods
 from timetabled import three_stations
 
+import tsd_excel
 from tsd_excel.line.messages import InputError
 from tsd_excel.timetable.starts import period_starts
 
@@ -47,3 +49,22 @@ def test_periods_that_overlap_are_refused():
         InputError, match="'7' runs from 07:00 to 08:00, but the period '7:30' starts at 07:30"
     ):
         starts(["7:30", "7"])
+
+
+@pytest.mark.parametrize(
+    ("rows", "cell", "value"),
+    [
+        ([["Early", 60, "07:00"], ["8", 60, "07:30"]], "C3", "07:30"),
+        ([["Early", 60, "07:30"], ["8", 60, None]], "C2", "07:30"),
+        ([["7", 90, None], ["8", 60, None]], "B2", "90"),
+    ],
+)
+def test_the_refusal_names_the_cell_that_makes_them_overlap(save, rows, cell, value):
+    sheets = two_periods()
+    for row, name in zip(rows, ("Early", "Late"), strict=True):
+        sheets[f"Demand {row[0]}"] = sheets.pop(f"Demand {name}")
+    sheets["Periods"][1:] = rows
+    with pytest.raises(InputError) as refused:
+        tsd_excel.timetable(tsd_excel.read(save(sheets)))
+    (place,) = (message.place for message in refused.value.messages)
+    assert (place.sheet, place.cell, place.value) == ("Periods", cell, value)

@@ -1,12 +1,13 @@
 """The clock time at which each period starts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from unicodedata import normalize
 
 from ..language import _
-from ..line.messages import InputError, Message
+from ..line.limits import Limit, setting
+from ..line.messages import NOWHERE, InputError, Message, Place
 from ..line.problem import DAY_STARTS_MIN, Problem
 from .clock import clock_time
 
@@ -20,7 +21,11 @@ _NAME = re.compile(rf"{_TIME}(?: ?(?:[-\u2013\u2014~至到]|\.\.|to) ?{_TIME})?"
 _CHINESE_TIME = re.compile(r"[点时](?:(半)|(\d\d)分?)?")  # after the hour, as in 7点, 7点半 and 7时30分
 
 
-def period_starts(problems: Sequence[Problem], start_min: float | None) -> list[float]:
+def period_starts(
+    problems: Sequence[Problem],
+    start_min: float | None,
+    place_of: Callable[[Problem, Limit], Place] = lambda _problem, _limit: NOWHERE,
+) -> list[float]:
     """In the order of `problems`. `start_min` is the Start time on Settings. Refuses periods that overlap."""
     starts: list[float] = []
     unused = start_min
@@ -35,7 +40,15 @@ def period_starts(problems: Sequence[Problem], start_min: float | None) -> list[
         else:
             starts.append(_in_the_day(USUAL_START_MIN if unused is None else unused))
             unused = None
-    _refuse_overlaps(problems, starts)
+
+    def cause(earlier: Problem, later: Problem) -> Place:
+        """A period's own Start time, or else the length of the earlier."""
+        for problem in (later, earlier):
+            if problem.settings.start_min != start_min:
+                return place_of(problem, setting("start_min"))
+        return place_of(earlier, setting("period_min"))
+
+    _refuse_overlaps(problems, starts, cause)
     return starts
 
 
@@ -63,7 +76,9 @@ def _is_taken(minutes: float, problems: Sequence[Problem], starts: list[float]) 
     return any(a <= minutes < a + p.settings.period_min for a, p in zip(starts, problems, strict=False))
 
 
-def _refuse_overlaps(problems: Sequence[Problem], starts: list[float]) -> None:
+def _refuse_overlaps(
+    problems: Sequence[Problem], starts: list[float], cause: Callable[[Problem, Problem], Place]
+) -> None:
     by_clock = sorted(zip(starts, problems, strict=True), key=lambda each: each[0])
     faults = [
         Message(
@@ -78,6 +93,7 @@ def _refuse_overlaps(problems: Sequence[Problem], starts: list[float]) -> None:
                 other_start=clock_time(next_start),
             ),
             _("On Periods, give each a Start time and a length that keep them apart."),
+            cause(one, other),
         )
         for (start, one), (next_start, other) in pairwise(by_clock)
         if (end := start + one.settings.period_min) > next_start + OVERLAP_MIN
