@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from .cases import GENERATED, LINE_26, LINE_26_OPTIMUM, known_optima
+from .cases import GENERATED, LINE_26, LINE_26_OPTIMUM, LOAD, MIXES, known_optima
 from .measure import ROOT, process_seconds, typical
 from .targets import GROUPS
 
@@ -34,9 +34,22 @@ def side_by_side(data: Path) -> bool:
     return runs[-1].costs(LINE_26_OPTIMUM) and runs[0].seconds >= 1000 * runs[-1].seconds
 
 
+def harder_mixes(data: Path) -> None:
+    """Shows where proofs end. It has no targets."""
+    table("Harder mixes", "Load 100%, and", *MIXES)
+    lines = dict.fromkeys(k.line for k in known_optima(data) if not k.line.name.startswith(LINE_26.name))
+    for line in lines:
+        runs = (
+            typical("solving", line=line, solver="auto", seconds=LIMIT_S, settings=LOAD | mix)
+            for mix in MIXES.values()
+        )
+        row(f"`{line.name}`", *runs)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmark", description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="leave out the paper's models, which take long")
+    parser.add_argument("--quick", action="store_true", help="only the targets")
+    parser.add_argument("--mixes", action="store_true", help="only the harder mixes of rules")
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared", help="the reference cases")
     for group in GROUPS:
         parser.add_argument(f"--{group.__name__}", action="store_true", help="only this group of targets")
@@ -44,6 +57,9 @@ def main() -> int:
     data, only = options.data.resolve(), [group for group in GROUPS if getattr(options, group.__name__)]
     if not known_optima(data):
         print("The reference cases were not found, so their rows are left out.", file=sys.stderr)
+    if options.mixes:
+        harder_mixes(data)
+        return 0
     with TemporaryDirectory() as folder:
         process_seconds("-m", "tsd_excel", "new", Path(folder, "line26.xlsx"))
         table("Targets", "Run", "Target", "Measured", "Met")
@@ -52,6 +68,7 @@ def main() -> int:
                 row(verdict.name, verdict.target, verdict.measured, "yes" if verdict.met else "**no**")
                 missed += not verdict.met
     if not options.quick and not only:
+        harder_mixes(data)
         missed += not side_by_side(data)
     return int(missed > 0)
 

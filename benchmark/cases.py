@@ -26,6 +26,11 @@ RULES = ("load", "penalty", "fleet", "service rules", "section limits")
 LOAD, PENALTY = {"Max train load (%)": 100}, {"Transfer penalty (min)": 5}
 WIDE = {"Min service frequency": 1, "Max section frequency": 50, "Max services": 7}
 _FIVE_SERVICES = {"Min service frequency": 2, "Max services": 5}
+MIXES = {  # each under the load rule
+    "Penalty 5, 5 services from 2 an hour": PENALTY | _FIVE_SERVICES,
+    "Wide settings": WIDE,
+    "Penalty 5, wide settings": PENALTY | WIDE,
+}
 
 
 @dataclass(frozen=True)
