@@ -123,7 +123,7 @@ def test_a_day_with_a_period_that_has_no_plan_has_no_timetable(save, tmp_path):
             ["--current"],
             ["no train from Central to Docks"],
         ),
-        (two_periods(second_start="07:30"), [], ["Periods: ", "07:30"]),
+        (two_periods(second_start="07:30"), [], ["Periods!C3: ", "07:30"]),
         (with_positions(small_line()), ["--gtfs-out", "missing/feed.zip"], ["cannot be written"]),
         (with_positions(small_line()), ["--gtfs-out", "feed.txt"], ["does not end in .zip"]),
         (small_line(), ["-o", "line 1.xlsx"], ["is an input"]),
