@@ -23,6 +23,7 @@ from books import (
     small_line,
 )
 from stand_in_excel import MANUAL, Application, RefusedError
+from stand_in_ranges import ERRORS, Range
 
 import tsd_excel
 from tsd_excel.hosts.live.connection import calling_book
@@ -132,7 +133,7 @@ def test_charts_are_fitted_to_their_rows_again(template):
 
 def test_bad_input_leads_to_checks_and_clears_the_old_results(template):
     template.Worksheets("Stations").cells[8, 2] = "far"
-    template.Worksheets("Demand").cells[7, 3] = stand_in_excel.ERRORS["#REF!"]
+    template.Worksheets("Demand").cells[7, 3] = ERRORS["#REF!"]
     assert (press(template).code, template.Application.shown) == (0, "Checks")
     assert "Stations\nB8\nfar\n" in text(template, "Checks")
     assert "Demand\nC7\n#REF!\n" in text(template, "Checks")
@@ -179,7 +180,7 @@ def test_results_go_to_a_file_if_excel_refuses_them(template, tmp_path, monkeypa
 
     (tmp_path / "Documents").mkdir()
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
-    monkeypatch.setattr(stand_in_excel.Range, "AutoFit", refuse)
+    monkeypatch.setattr(Range, "AutoFit", refuse)
     run = press(template)
     (saved,) = (tmp_path / "Documents").iterdir()
     assert run.code == 2 and str(saved) in run.err

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from books import NAMES, TEMPLATE, TRIPS, Formatted, Merged, command, listing, meaning, save_csv, small_line
 from feeds import both_ways, city, save_feed, tables
-from stand_in_excel import ERRORS
+from stand_in_ranges import ERRORS
 from test_buttons import press, read, text
 
 import tsd_excel
